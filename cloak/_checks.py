@@ -1,0 +1,84 @@
+"""Argument checks shared by the whole package, and its one exception class."""
+
+from __future__ import annotations
+
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[Any]
+
+
+class AccuracyError(ValueError):
+    """The input is legal, but double precision cannot give the answer to the promised accuracy."""
+
+
+def numbers(name: str, value: ArrayLike) -> Array:
+    """Return `value` as a float array, or a complex one if it has an imaginary part."""
+    try:
+        array = np.asarray(value)
+        if array.dtype == object and not any(isinstance(v, str | bytes) for v in array.flat):
+            array = np.array([complex(v) for v in array.flat]).reshape(array.shape)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise ValueError(f"{name} must be numbers, in rows of equal length") from error
+    if array.dtype.kind not in "iufc":
+        kind = "True or False" if array.dtype.kind == "b" else "text"
+        raise ValueError(f"{name} must be numbers, not {kind}")
+    if array.dtype.kind == "c" and array.imag.any():
+        return array.astype(complex, copy=False)
+    return array.real.astype(float, copy=False)
+
+
+def finite_reals(name: str, value: ArrayLike) -> Array:
+    """Return `value` as an array of finite real numbers."""
+    array = numbers(name, value)
+    bad = ~np.isfinite(array) | (array.imag != 0)
+    if bad.any():
+        raise ValueError(f"{name} must be real and finite, but has the value {array[bad][0]}")
+    return array
+
+
+def positive_reals(name: str, value: ArrayLike) -> Array:
+    """Return `value` as an array of finite positive numbers."""
+    array = finite_reals(name, value)
+    if (array <= 0).any():
+        raise ValueError(f"{name} must be positive, but has the value {array[array <= 0][0]}")
+    return array
+
+
+def vectors(name: str, value: ArrayLike) -> Array:
+    """Return `value` as real Cartesian vectors along the last axis."""
+    array = finite_reals(name, value)
+    if array.shape[-1:] != (3,):
+        raise ValueError(f"{name} must have a last axis of x, y, z, but has shape {array.shape}")
+    return array
+
+
+def single(name: str, array: Array) -> float:
+    """Return the one number in a zero-dimensional array."""
+    if array.ndim:
+        raise ValueError(f"{name} must be a single number, but has shape {array.shape}")
+    return float(array)
+
+
+def count(name: str, value: object, limit: int) -> int:
+    """Return `value` as an integer from 1 to `limit`."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 1:
+        raise ValueError(f"{name} must be a positive integer, not {value!r}")
+    if int(value) > limit:
+        raise ValueError(f"{name} is {int(value):,}, above the limit of {limit:,}")
+    return int(value)
+
+
+def in_sweep(index: tuple[Any, ...]) -> str:
+    """Words that locate one sphere in a sweep; nothing for a lone sphere."""
+    return f" in sphere {[int(i) for i in index]} of the sweep" if index else ""
+
+
+def frozen(array: ArrayLike) -> Array:
+    """Return a read-only view of `array`."""
+    view = np.asarray(array).view()
+    view.flags.writeable = False
+    return view

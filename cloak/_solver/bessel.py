@@ -1,0 +1,99 @@
+"""Riccati-Bessel functions ψ = z j(z), χ = -z y(z) and ξ = ψ - iχ, in forms that do not overflow.
+
+Results gain a last axis for the order.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from cloak._checks import Array
+from cloak._solver.step import Transfer
+
+SERIES_LIMIT = 2.0
+"""`regular_series` holds for |z| up to this."""
+
+
+def recurrence_start(z2: Array, last: int) -> Array:
+    """The order from which a downward recurrence has forgotten its start by order `last`."""
+    z = np.sqrt(z2 + 0j)
+    turning_point = np.maximum(abs(z), last) + 8 * np.cbrt(abs(z)) + 8
+    absorbed = np.sqrt((last + 8) ** 2 + 50 * abs(z2) / np.maximum(abs(z.imag), 1e-9))
+    return np.asarray(np.ceil(np.where(absorbed < abs(z), absorbed, turning_point)))
+
+
+def regular_ratios(z2: Array, last: int) -> Array:
+    """z ψ_(l+1)(z) / ψ_l(z) for l = 0 to `last`."""
+    ratios = np.empty((last + 1, *z2.shape), z2.dtype)
+    ratio = np.zeros_like(z2)
+    for order in range(int(recurrence_start(z2, last).max()), -1, -1):
+        # The tiny term matters only exactly on a zero of ψ, where it keeps the ratio finite.
+        ratio = z2 / (2 * order + 3 - ratio + 1e-60)
+        if order <= last:
+            ratios[order] = ratio
+    return np.moveaxis(ratios, 0, -1)
+
+
+def outgoing_ratios(z: Array, last: int) -> Array:
+    """z ξ_(l+1)(z) / ξ_l(z) for l = 0 to `last`, where Im z >= 0."""
+    ratios = np.empty((last + 1, *z.shape), complex)
+    ratios[0], z2 = 1 - 1j * z, z * z
+    for order in range(1, last + 1):
+        ratios[order] = 2 * order + 1 - z2 / ratios[order - 1]
+    return np.moveaxis(ratios, 0, -1)
+
+
+def psi_chi(x: Array, last: int) -> tuple[Array, Array]:
+    """ψ_l(x) and χ_l(x) for l = 0 to `last` and real x. Where χ passes 1e120, ψ is 0 and χ is 1."""
+    chi = np.empty((last + 2, *x.shape))
+    chi[0], chi[1] = np.cos(x), np.cos(x) / x + np.sin(x)
+    with np.errstate(over="ignore", invalid="ignore"):
+        for order in range(1, last + 1):
+            chi[order + 1] = (2 * order + 1) / x * chi[order] - chi[order - 1]
+        chi = np.moveaxis(chi, 0, -1)
+        # The Wronskian fixes the size of ψ, even on one of its zeros.
+        psi = 1 / (chi[..., 1:] - regular_ratios(x * x, last) / x[..., None] * chi[..., :-1])
+    kept = abs(chi[..., :-1]) < 1e120
+    return np.where(kept, psi, 0), np.where(kept, chi[..., :-1], 1)
+
+
+def regular_series(z2: Array, nu: Array) -> tuple[Array, Array]:
+    """F and z dF/dz, where J_ν(z) is proportional to z^ν F(z) and F(0) = 1."""
+    term = np.ones_like(z2 * nu)
+    value, slope = term.copy(), np.zeros_like(term)
+    for n in range(1, 13):
+        term = term * (z2 / (-4 * n)) / (nu + n)
+        value += term
+        slope += 2 * n * term
+    return value, slope
+
+
+def isotropic_transfer(z2: Array, width: Array, shift: Array, orders: Array) -> Transfer:
+    """Cross a whole isotropic layer at once. `z2` is (k r)² at its outer surface."""
+    outer = np.sqrt(z2[..., 0] + 0j)
+    outer = np.where(outer.imag < 0, -outer, outer)  # Both roots solve the equation.
+    z = np.stack([outer * np.exp(-width[..., 0]), outer])
+    regular, outgoing = regular_ratios(z * z, orders.size), outgoing_ratios(z, orders.size)
+
+    # ξ(outer) / ξ(inner), as a modulus and a phase because the modulus can underflow.
+    factors = outgoing[1, ..., :-1] / outgoing[0, ..., :-1] * np.exp(-width)
+    path = -outer[..., None] * np.expm1(-width)
+    log_fall = np.cumsum(np.log(abs(factors)), axis=-1) - path.imag
+    turn = np.cumprod(factors / abs(factors), axis=-1) * np.exp(1j * path.real)
+
+    gap = (outgoing - regular)[..., 1:]
+    rising, falling = np.exp(width) / (turn * gap[1]), turn * np.exp(2 * log_fall) / gap[0]
+    static = (1 - shift) * (orders + 1)
+    psi_in, psi_out = static - regular[0, ..., 1:], static - regular[1, ..., 1:]
+    xi_in, xi_out = static - outgoing[0, ..., 1:], static - outgoing[1, ..., 1:]
+    entries = (
+        falling * psi_in - rising * xi_in,
+        rising - falling,
+        falling * psi_in * xi_out - rising * xi_in * psi_out,
+        rising * psi_out - falling * xi_out,
+    )
+    t11, t12, t21, t22 = (
+        np.where(z2.imag == 0, t.real, t) if np.iscomplexobj(z2) else t.real for t in entries
+    )
+    phase = abs(outer[..., None]) / (1 + abs(path.imag)) + np.zeros_like(log_fall)
+    return Transfer((t11, t12, t21, t22), -log_fall - width / 2, phase)

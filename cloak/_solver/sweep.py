@@ -1,0 +1,146 @@
+"""Turn a sphere, a wavenumber and a host into dimensionless batches, within the size limits."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from math import prod
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cloak._checks import Array, in_sweep, positive_reals
+from cloak.sphere import LayeredSphere
+
+MIN_SIZE, MAX_SIZE = 1e-9, 2e4
+MAX_INNER_SIZE = 1e7
+MAX_COEFFICIENTS = 50_000_000
+
+
+def orders_needed(size: ArrayLike) -> Array:
+    """The order at which ψ/χ, the natural size of a coefficient, has fallen to rounding error."""
+    return np.asarray(np.ceil(np.add(size, 7 * np.cbrt(size)) + 2), dtype=int)
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Spheres in units of the host's wavenumber, permittivity and permeability.
+
+    Layered arrays have axes (layer, polarisation, sphere, order), of length one where they do
+    not vary. Polarisation 0 is electric (the coefficients a), and 1 is magnetic (b).
+    """
+
+    size: Array  # k r at the outer surface, one for each sphere
+    z2: Array  # (k r)² at each layer's outer surface, with that layer's k
+    width: Array  # ln(outer / inner radius); 0 for the core
+    transverse: Array  # eps_t and mu_t
+    anisotropy: Array  # eps_t / eps_r and mu_t / mu_r
+    conductor: Array  # whether the core is a perfect conductor
+    shift: Array  # 1 where a small sphere has no contrast in `transverse`: see `step.Transfer`
+
+
+class Sweep:
+    """The broadcast of a sphere with wavenumbers and hosts, read a batch at a time."""
+
+    def __init__(
+        self, sphere: LayeredSphere, k0: ArrayLike, host_eps: ArrayLike, host_mu: ArrayLike
+    ) -> None:
+        if not isinstance(sphere, LayeredSphere):
+            raise ValueError(
+                f"sphere must be a LayeredSphere, not {type(sphere).__name__}; "
+                "a Cloak gives one through discretize()"
+            )
+        given = {"k0": k0, "host_eps": host_eps, "host_mu": host_mu}
+        arrays = [positive_reals(name, value) for name, value in given.items()]
+        try:
+            self.shape = np.broadcast_shapes(sphere.shape, *(array.shape for array in arrays))
+        except ValueError:
+            shapes = ", ".join(f"{n} {a.shape}" for n, a in zip(given, arrays, strict=True))
+            raise ValueError(f"the sweep {sphere.shape} does not broadcast with {shapes}") from None
+        self.check_storage(3)
+        self.sphere = sphere
+        self._k0, self._eps, self._mu = (np.broadcast_to(a, self.shape) for a in arrays)
+        self.wavenumber = self._k0 * np.sqrt(self._eps * self._mu)
+        self.size = np.ravel(self.wavenumber * sphere.radii[..., -1])
+        outside = (self.size < MIN_SIZE) | (self.size > MAX_SIZE)
+        if outside.any():
+            first = int(outside.argmax())
+            raise ValueError(
+                f"the size parameter (wavenumber × outer radius) is {self.size[first]:.3g}"
+                f"{self.locate(first)}, outside the limits of {MIN_SIZE:g} to {MAX_SIZE:g}; "
+                "are k0 and radii in the same unit of length?"
+            )
+
+    def only(self) -> tuple[float, float]:
+        """The host's wavenumber and impedance, for callers that cannot take a sweep."""
+        if self.shape:
+            raise ValueError(
+                f"sphere, k0 and the host must describe one case, not a sweep of shape {self.shape}"
+            )
+        return float(self.wavenumber), float(np.sqrt(self._mu / self._eps))
+
+    def check_storage(self, orders: int) -> None:
+        """Refuse a sweep whose coefficients would not fit the limit."""
+        if prod(self.shape) * orders > MAX_COEFFICIENTS:
+            raise ValueError(
+                f"a sweep of {prod(self.shape):,} spheres with {orders} orders each is above the "
+                f"limit of {MAX_COEFFICIENTS:,} coefficients; split it into several calls"
+            )
+
+    def locate(self, position: int) -> str:
+        """Words that locate a flat position in the sweep."""
+        return in_sweep(np.unravel_index(position, self.shape) if self.shape else ())
+
+    def batch(self, positions: Array) -> Batch:
+        """The spheres at these flat positions."""
+        index = np.unravel_index(positions, self.shape) if self.shape else (None,)
+        layered = (*self.shape, self.sphere.radii.shape[-1])
+        radii, eps_t, eps_r, mu_t, mu_r = (
+            np.broadcast_to(column, layered)[index].T for column in self.sphere._columns()
+        )
+        conductor = np.isinf(eps_t[0])
+        transverse, radial = np.stack([eps_t, mu_t], axis=1), np.stack([eps_r, mu_r], axis=1)
+        kind = np.result_type(transverse, radial)
+        transverse = transverse.astype(kind)
+        transverse[0, :, conductor] = radial[0, :, conductor] = 1
+        with np.errstate(over="ignore", invalid="ignore"):
+            anisotropy = np.where(transverse == radial, 1, transverse / radial)
+            z2 = transverse[:, 0] * transverse[:, 1] * (self._k0[index] * radii) ** 2
+            width = np.log1p(np.diff(radii, axis=0, prepend=radii[:1]) / np.roll(radii, 1, axis=0))
+        z2[0, conductor] = 0
+        self._check_materials(positions, z2, anisotropy, width)
+        if np.array_equal(anisotropy[:, 0], anisotropy[:, 1]):
+            anisotropy = anisotropy[:, :1]  # Both polarisations then share every step's matrix.
+        transverse = transverse / np.stack([self._eps[index], self._mu[index]])
+        size = self.size[positions]
+        shift = (transverse == 1).all(axis=0) & (size < 1) & ~conductor
+        return Batch(
+            size,
+            z2[:, None, :, None],
+            width[:, None, :, None],
+            transverse[..., None],
+            anisotropy[..., None],
+            conductor[:, None],
+            shift[..., None].astype(float),
+        )
+
+    def _check_materials(
+        self, positions: Array, z2: Array, anisotropy: Array, width: Array
+    ) -> None:
+        def refuse(bad: Array, cause: str) -> None:
+            if bad.any():
+                layer, sphere = np.argwhere(bad)[0]
+                raise ValueError(f"layer {layer}{self.locate(positions[sphere])}: {cause}")
+
+        refuse(
+            ~(abs(z2) <= MAX_INNER_SIZE**2),
+            f"k0 × radius × |eps_t mu_t|^½ is above the limit of {MAX_INNER_SIZE:g}; "
+            "a perfectly conducting core is given as eps_t = inf",
+        )
+        refuse(np.isinf(width), "the ratio of its outer and inner radii overflows")
+        for name, ratio in zip(("eps", "mu"), anisotropy.swapaxes(0, 1), strict=True):
+            refuse(~(abs(ratio) <= 1e100), f"|{name}_t / {name}_r| is above the limit of 1e100")
+            refuse(
+                (ratio[:1].imag == 0) & (ratio[:1].real < 0),
+                f"the core is hyperbolic and {name}_t / {name}_r is real, so no solution is "
+                "regular at its centre; give it some loss, or a small isotropic core of its own",
+            )

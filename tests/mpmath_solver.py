@@ -1,0 +1,93 @@
+"""An independent solver in arbitrary precision: Bessel functions matched at every interface.
+
+It shares no code or method with the package. The working precision is raised until two runs agree.
+"""
+
+import mpmath as mp
+import numpy as np
+
+
+def _riccati(kind, order, z):
+    """sqrt(z) times a cylinder function, and its derivative."""
+    value = kind(order, z)
+    return mp.sqrt(z) * value, mp.sqrt(z) * ((order + 0.5) / z * value - kind(order + 1, z))
+
+
+def _bessel_j(order, z):
+    return mp.besselj(order, z, maxprec=200_000, maxterms=10**6)
+
+
+def _second_solution(order, z):
+    return mp.bessely(order, z, maxprec=200_000, maxterms=10**6)
+
+
+def _coefficient(radii, transverse, radial, partner, k0, degree, host, electric):
+    u = v = None
+    for j, outer in enumerate(radii):
+        if j == 0 and mp.isinf(transverse[0] if electric else partner[0]):
+            u, v = (1, 0) if electric else (0, 1)
+            continue
+        k = k0 * mp.sqrt(transverse[j] * partner[j])
+        order = mp.sqrt(degree * (degree + 1) * transverse[j] / radial[j] + mp.mpf(1) / 4)
+        weight = k / transverse[j]
+        f, df = _riccati(_bessel_j, order, k * outer)
+        if j == 0:
+            u, v = f, weight * df
+            continue
+        g, dg = _riccati(_second_solution, order, k * outer)
+        f0, df0 = _riccati(_bessel_j, order, k * radii[j - 1])
+        g0, dg0 = _riccati(_second_solution, order, k * radii[j - 1])
+        first, second = u * dg0 - v / weight * g0, v / weight * f0 - u * df0
+        u, v = first * f + second * g, weight * (first * df + second * dg)
+    k = k0 * mp.sqrt(host[0] * host[1])
+    v *= host[0 if electric else 1] / k
+    f, df = _riccati(_bessel_j, degree + mp.mpf(1) / 2, k * radii[-1])
+    g, dg = _riccati(_second_solution, degree + mp.mpf(1) / 2, k * radii[-1])
+    return (v * f - u * df) / (v * (f + 1j * g) - u * (df + 1j * dg))
+
+
+def _pair(sphere, k0, degree, host):
+    radii, eps_t, eps_r, mu_t, mu_r = (
+        [mp.mpmathify(value) for value in column.tolist()]
+        for column in (sphere.radii, sphere.eps_t, sphere.eps_r, sphere.mu_t, sphere.mu_r)
+    )
+    k0, host = mp.mpf(k0), [mp.mpf(value) for value in host]
+    return (
+        _coefficient(radii, eps_t, eps_r, mu_t, k0, degree, host, electric=True),
+        _coefficient(radii, mu_t, mu_r, eps_t, k0, degree, host, electric=False),
+    )
+
+
+def _settled_pair(sphere, k0, degree, host):
+    previous = None
+    for digits in (30, 50, 100, 200, 400, 800, 1600, 3200):
+        with mp.workdps(digits):
+            try:
+                pair = _pair(sphere, k0, degree, host)
+            except ZeroDivisionError:  # An opaque layer cancelled every digit.
+                continue
+            if previous and all(
+                abs(new - old) <= 1e-20 * abs(new) + 1e-200
+                and abs(new.real - old.real) <= 1e-12 * abs(new.real) + 1e-30 * abs(new)
+                for new, old in zip(pair, previous, strict=True)
+            ):
+                return [complex(value) for value in pair]
+            previous = pair
+    raise ArithmeticError(f"order {degree} did not settle")
+
+
+def coefficients(sphere, k0, degrees, host_eps=1.0, host_mu=1.0):
+    """The Mie coefficients a and b of the given orders."""
+    pairs = [_settled_pair(sphere, k0, int(degree), (host_eps, host_mu)) for degree in degrees]
+    return np.array(pairs).T
+
+
+def efficiencies(sphere, k0=1.0, host_eps=1.0, host_mu=1.0):
+    """q_sca, q_ext and the coefficients, summed until three orders in a row are negligible."""
+    size = k0 * np.sqrt(host_eps * host_mu) * sphere.radii[-1]
+    pairs = []
+    while len(pairs) < size + 3 or np.abs(pairs[-3:]).max() > 1e-12 * np.abs(pairs).max():
+        pairs.append(_settled_pair(sphere, k0, len(pairs) + 1, (host_eps, host_mu)))
+    both = np.array(pairs).T
+    weight = 2 / size**2 * (2 * np.arange(1, len(pairs) + 1) + 1)
+    return (weight * abs(both) ** 2).sum(), (weight * both.real).sum(), both
