@@ -1,6 +1,6 @@
 """Spherical invisibility cloaks, and scattering by radially anisotropic layered spheres."""
 
-from cloak import incident, profiles, symbolic
+from cloak import incident, optimize, profiles, symbolic
 from cloak._checks import AccuracyError
 from cloak.design import Cloak
 from cloak.near_field import fields
@@ -15,6 +15,7 @@ __all__ = [
     "Scattering",
     "fields",
     "incident",
+    "optimize",
     "profiles",
     "scatter",
     "symbolic",

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cloak import _table
 from cloak._checks import Array, frozen, in_sweep, numbers
 
 MAX_LAYERS = 100_000
@@ -40,9 +43,6 @@ class LayeredSphere:
     >>> sphere = LayeredSphere(radii=[1, 2.5], eps_t=[2.25, 3], eps_r=[2.25, 1.2])
     >>> sphere.mu_r
     array([1., 1.])
-    >>> LayeredSphere(radii=[2, 1], eps_t=[2.25, 3])
-    Traceback (most recent call last):
-    ValueError: radii of layer 1 is 1.0: radii must increase from the core outward
     """
 
     radii: Array
@@ -85,6 +85,32 @@ class LayeredSphere:
     def shape(self) -> tuple[int, ...]:
         """The shape of the sweep: ``()`` for a single sphere."""
         return self.radii.shape[:-1]
+
+    def with_core(self, eps: ArrayLike, mu: ArrayLike = 1.0) -> LayeredSphere:
+        """The same layers around another isotropic core. Arrays of values make a sweep."""
+        is_core = np.arange(self.radii.shape[-1]) == 0
+        cores = (numbers("eps", eps),) * 2 + (numbers("mu", mu),) * 2
+        pairs = zip(cores, self._columns()[1:], strict=True)
+        return type(self)(self.radii, *(np.where(is_core, c[..., None], old) for c, old in pairs))
+
+    def to_csv(self, path: str | os.PathLike[str]) -> None:
+        """Write the layer table, with every digit. If this fails, an existing file stays whole."""
+        if self.shape:
+            raise ValueError(f"a layer table holds one sphere, not a sweep of shape {self.shape}")
+        _table.write(Path(path), self._columns())
+
+    @classmethod
+    def from_csv(cls, path: str | os.PathLike[str]) -> LayeredSphere:
+        """Read a layer table: ``radius, eps_t`` and optionally ``eps_r, mu_t, mu_r``, core first.
+
+        What is wrong or ambiguous raises a ValueError that names the row.
+        """
+        try:
+            columns, rows = _table.read(Path(path), MAX_LAYERS + 1)
+            return cls(columns.pop("radius"), **columns)
+        except ValueError as error:
+            row = f"row {rows[error.layer]}: " if hasattr(error, "layer") else ""
+            raise ValueError(f"{path}: {row}{error}") from None
 
     def _columns(self) -> tuple[Array, ...]:
         return tuple(getattr(self, name) for name in COLUMNS)
@@ -139,7 +165,9 @@ def _check_values(columns: dict[str, Array]) -> None:
             *sphere, layer = index = np.unravel_index(bad.argmax(), bad.shape)
             value = np.broadcast_to(columns[name], bad.shape)[index]
             place = f"layer {layer}" + " (the core)" * int(layer == 0) + in_sweep(tuple(sphere))
-            raise ValueError(f"{name} of {place} is {value}: {cause}")
+            error = ValueError(f"{name} of {place} is {value}: {cause}")
+            vars(error)["layer"] = int(layer)  # Lets a table's reader name the row.
+            raise error
 
     for name, column in columns.items():
         refuse(name, np.isnan(column), "NaN is not a number")

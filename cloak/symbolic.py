@@ -94,7 +94,8 @@ def _closed_form(g: sp.Expr) -> list[sp.Expr]:
         primitive = sp.Poly(g, r).integrate().as_expr()
         return [sp.factor(primitive.subs(r, end) - primitive.subs(r, a)) for end in (r, b)]
     # About the middle of the shell, bell shapes are even and SymPy recognises them.
-    x, middle, half = sp.Dummy("x", real=True), *sp.symbols("m h", positive=True, cls=sp.Dummy)
+    x = sp.Dummy("x", real=True)
+    middle, half = sp.symbols("m h", positive=True, cls=sp.Dummy)
     centred = g.subs({r: middle + x, a: middle - half, b: middle + half}, simultaneous=True)
     if centred.has(middle):
         centred, ends = g.subs(r, x), [a, r, b]

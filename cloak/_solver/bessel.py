@@ -5,10 +5,12 @@ Results gain a last axis for the order.
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from cloak._checks import Array
-from cloak._solver.step import Transfer
+from cloak._solver.step import Medium, Transfer
 
 SERIES_LIMIT = 2.0
 """`regular_series` holds for |z| up to this."""
@@ -22,35 +24,41 @@ def recurrence_start(z2: Array, last: int) -> Array:
     return np.asarray(np.ceil(np.where(absorbed < abs(z), absorbed, turning_point)))
 
 
+def _bare(array: Array) -> Any:
+    """A lone value as a Python number, on which a recurrence runs many times faster."""
+    return array.item() if array.size == 1 else array
+
+
+def _by_order(values: list[Any], like: Array) -> Array:
+    return np.array(values).reshape(len(values), -1).T.reshape(*like.shape, len(values))
+
+
 def regular_ratios(z2: Array, last: int) -> Array:
     """z ψ_(l+1)(z) / ψ_l(z) for l = 0 to `last`."""
-    ratios = np.empty((last + 1, *z2.shape), z2.dtype)
-    ratio = np.zeros_like(z2)
+    ratios, ratio, square = [], 0.0, _bare(z2)
     for order in range(int(recurrence_start(z2, last).max()), -1, -1):
         # The tiny term matters only exactly on a zero of ψ, where it keeps the ratio finite.
-        ratio = z2 / (2 * order + 3 - ratio + 1e-60)
+        ratio = square / (2 * order + 3 - ratio + 1e-60)
         if order <= last:
-            ratios[order] = ratio
-    return np.moveaxis(ratios, 0, -1)
+            ratios.append(ratio)
+    return _by_order(ratios[::-1], z2)
 
 
 def outgoing_ratios(z: Array, last: int) -> Array:
     """z ξ_(l+1)(z) / ξ_l(z) for l = 0 to `last`, where Im z >= 0."""
-    ratios = np.empty((last + 1, *z.shape), complex)
-    ratios[0], z2 = 1 - 1j * z, z * z
+    ratios, square = [_bare(1 - 1j * z)], _bare(z * z)
     for order in range(1, last + 1):
-        ratios[order] = 2 * order + 1 - z2 / ratios[order - 1]
-    return np.moveaxis(ratios, 0, -1)
+        ratios.append(2 * order + 1 - square / ratios[-1])
+    return _by_order(ratios, z)
 
 
 def psi_chi(x: Array, last: int) -> tuple[Array, Array]:
     """ψ_l(x) and χ_l(x) for l = 0 to `last` and real x. Where χ passes 1e120, ψ is 0 and χ is 1."""
-    chi = np.empty((last + 2, *x.shape))
-    chi[0], chi[1] = np.cos(x), np.cos(x) / x + np.sin(x)
+    values, size = [_bare(np.cos(x)), _bare(np.cos(x) / x + np.sin(x))], _bare(x)
     with np.errstate(over="ignore", invalid="ignore"):
         for order in range(1, last + 1):
-            chi[order + 1] = (2 * order + 1) / x * chi[order] - chi[order - 1]
-        chi = np.moveaxis(chi, 0, -1)
+            values.append((2 * order + 1) / size * values[-1] - values[-2])
+        chi = _by_order(values, x)
         # The Wronskian fixes the size of ψ, even on one of its zeros.
         psi = 1 / (chi[..., 1:] - regular_ratios(x * x, last) / x[..., None] * chi[..., :-1])
     kept = abs(chi[..., :-1]) < 1e120
@@ -68,7 +76,9 @@ def regular_series(z2: Array, nu: Array) -> tuple[Array, Array]:
     return value, slope
 
 
-def isotropic_transfer(z2: Array, width: Array, shift: Array, orders: Array) -> Transfer:
+def isotropic_transfer(
+    z2: Array, width: Array, medium: Medium, shift: Array, orders: Array
+) -> Transfer:
     """Cross a whole isotropic layer at once. `z2` is (k r)² at its outer surface."""
     outer = np.sqrt(z2[..., 0] + 0j)
     outer = np.where(outer.imag < 0, -outer, outer)  # Both roots solve the equation.
@@ -95,5 +105,6 @@ def isotropic_transfer(z2: Array, width: Array, shift: Array, orders: Array) -> 
     t11, t12, t21, t22 = (
         np.where(z2.imag == 0, t.real, t) if np.iscomplexobj(z2) else t.real for t in entries
     )
+    matrix = (t11, t12 * medium.transverse, t21 / medium.transverse, t22)
     phase = abs(outer[..., None]) / (1 + abs(path.imag)) + np.zeros_like(log_fall)
-    return Transfer((t11, t12, t21, t22), -log_fall - width / 2, phase)
+    return Transfer(matrix, -log_fall - width / 2, phase)

@@ -27,11 +27,10 @@ class RadialWaves:
                 f"the fields need {self.plan.layer.size:,} radial steps for each of {count:,} "
                 f"orders, above the limit of {MAX_STORED:,} in all"
             )
-        nodes: list[radial.Node] = []
+        nodes: list[radial.Nodes] = []
         radial.solve(batch, self.plan, self.orders, nodes)
-        self.states = np.array([node.state for node in nodes])
-        later = np.array([node.log_factor for node in [*nodes[1:], nodes[0]]])
-        self.log_scales = -np.cumsum(later[::-1], axis=0)[::-1]
+        self.states, log_factors = map(np.concatenate, zip(*nodes, strict=True))
+        self.log_scales = -np.cumsum(np.roll(log_factors, -1, axis=0)[::-1], axis=0)[::-1]
         self.static = batch.shift * (self.orders + 1)
 
     def growth(self) -> float:
@@ -69,7 +68,7 @@ class RadialWaves:
             pair[~central] = self._by_step(r[~central], layer[~central])
         w, p = np.moveaxis(pair, 1, 0) / self.size**2
         rho = self.size * (r / self.radii[-1])[:, None, None, None]
-        normal = w * (batch.anisotropy[layer] / batch.transverse[layer])
+        normal = w / batch.medium.radial[layer]
         return np.moveaxis(np.array([w * rho, p + self.static * w, normal])[:, :, :, 0], 1, -1)
 
     def _by_step(self, r: Array, layer: Array) -> Array:
@@ -85,13 +84,11 @@ class RadialWaves:
         begin, end = start[node][column], np.log1p((self.radii[layer] - r) / r)[column]
         middle = batch.z2[layer] * np.exp(-begin - end)
         (t11, t12, t21, t22), log_scale, _ = step.transfer(
-            middle, begin - end, batch.anisotropy[layer], batch.shift, self.orders
+            middle, begin - end, batch.medium.at(layer), batch.shift, self.orders
         )
-        (w, p), weight = np.moveaxis(self.states[node], 1, 0), batch.transverse[layer]
+        w, p = np.moveaxis(self.states[node], 1, 0)
         scale = np.exp(self.log_scales[node] + log_scale - 1.5 * np.log(r / self.radii[-1])[column])
-        return (
-            np.stack([t11 * w + t12 * weight * p, t21 / weight * w + t22 * p], 1) * scale[:, None]
-        )
+        return np.stack([t11 * w + t12 * p, t21 * w + t22 * p], 1) * scale[:, None]
 
     def _by_series(self, r: Array, series_radius: float) -> Array:
         """As `_by_step`, near the centre."""
@@ -108,5 +105,5 @@ class RadialWaves:
         scale = np.exp(self.log_scales[0] - 1.5 * np.log(series_radius / self.radii[-1]))
         scale = scale * self.states[0, 0] / bessel.regular_series(z2, nu)[0]
         scale = scale * np.where(fraction > 0, power, nu == 1.5)
-        p = (radial.core_slope(batch, self.orders) * value + slope) / batch.transverse[0]
+        p = (radial.core_slope(batch, self.orders) * value + slope) / batch.medium.transverse[0]
         return np.stack([value * scale, p * scale], axis=1)

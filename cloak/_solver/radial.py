@@ -1,8 +1,7 @@
 """Carry each partial wave from the centre to the surface, and match it to the host's waves.
 
-The state is the pair (w, p) of `step.Transfer`, with p divided by eps_t or mu_t so that both are
-continuous at interfaces. It is rescaled after every step, so nothing overflows, and a running
-estimate follows the rounding error that it has picked up.
+The state is the pair (w, p) of `step.Transfer`. It is rescaled after every step, so nothing
+overflows, and a running estimate follows the rounding error that it has picked up.
 """
 
 from __future__ import annotations
@@ -20,7 +19,7 @@ from cloak._solver.sweep import Batch
 MAX_WORK = 500_000_000
 """The most steps × orders that one sphere may need."""
 
-_BLOCK = 16_000  # Elements whose matrices are made together: few enough to stay in cache.
+_BLOCK = 12_000  # Elements whose matrices are made together: few enough to stay in cache.
 _ROUNDING = float(np.finfo(float).eps)
 
 
@@ -34,11 +33,11 @@ class Plan(NamedTuple):
     closed_form: Array  # for each layer: crossed at once, by recurrences in the order
 
 
-class Node(NamedTuple):
-    """The state after a step, and the logarithm of the factor taken out of it on that step."""
+class Nodes(NamedTuple):
+    """The states after a block of steps, and the logarithm of the factor taken out of each."""
 
-    state: Array
-    log_factor: Array
+    states: Array
+    log_factors: Array
 
 
 class Solution(NamedTuple):
@@ -63,8 +62,10 @@ def plan_steps(batch: Batch, orders: int, *, shortcuts: bool = True) -> Plan:
         # Rough costs, in the time of one element of one step; only speed depends on them.
         spheres = batch.size.size
         stepping = (parts + density * np.minimum(widest, 1.5)) * (200 + spheres * orders)
-        recurring = bessel.recurrence_start(batch.z2, orders).max(axis=(1, 2, 3)) * (30 + spheres)
-        closed_form = (batch.anisotropy == 1).all(axis=(1, 2, 3))
+        recurring = bessel.recurrence_start(batch.z2, orders).max(axis=(1, 2, 3)) * (
+            30 + spheres if spheres > 1 else 4
+        )
+        closed_form = (batch.medium.anisotropy == 1).all(axis=(1, 2, 3))
         closed_form[0] &= recurring[0] < 2 * stepping[0]
         # ψ and ξ are complex, which would swamp the faint absorption of a small sphere.
         closed_form[1:] &= (3 * recurring[1:] < stepping[1:]) & (batch.size.min() > 10)
@@ -93,12 +94,12 @@ def _subdivide(start: Array, end: Array, counts: Array) -> tuple[Array, Array, A
 
 def core_order(batch: Batch, orders: Array) -> Array:
     """The order ν of the Bessel function J_ν in the core."""
-    return np.asarray(np.sqrt(batch.anisotropy[0] * orders * (orders + 1) + 0.25))
+    return np.asarray(np.sqrt(batch.medium.anisotropy[0] * orders * (orders + 1) + 0.25))
 
 
 def core_slope(batch: Batch, orders: Array) -> Array:
     """p / w of the static core solution r^ν, before division by eps_t or mu_t."""
-    excess = (batch.anisotropy[0] - 1) * orders * (orders + 1)
+    excess = (batch.medium.anisotropy[0] - 1) * orders * (orders + 1)
     nu = core_order(batch, orders)
     return np.asarray(np.where(batch.shift, excess / (nu + orders + 0.5), nu + 0.5))
 
@@ -106,25 +107,26 @@ def core_slope(batch: Batch, orders: Array) -> Array:
 def _start(batch: Batch, plan: Plan, orders: Array) -> tuple[Array, Array]:
     """The regular solution where the steps begin, and its error."""
     z2 = batch.z2[0] * np.exp(-2 * plan.width[0])
+    nu, transverse = core_order(batch, orders), batch.medium.transverse[0]
     if plan.closed_form[0]:
         dynamic = -bessel.regular_ratios(z2[..., 0], orders.size)[..., 1:]
     else:
-        value, slope = bessel.regular_series(z2, core_order(batch, orders))
+        value, slope = bessel.regular_series(z2, nu)
         dynamic = slope / value
-    p = (core_slope(batch, orders) + dynamic) / batch.transverse[0]
+    p = (core_slope(batch, orders) + dynamic) / transverse
     # z d/dz of the logarithmic derivative, by its Riccati equation: the effect of rounding z.
-    drift = z2 + dynamic * (2 * core_order(batch, orders) + dynamic)
+    drift = z2 + dynamic * (2 * nu + dynamic)
     norm = 1 + abs(p)
     state = np.stack([np.ones_like(p), p]) / norm
-    error = (abs(p) + abs(drift / batch.transverse[0])) / norm**2
+    error = (abs(p) + abs(drift / transverse)) / norm**2
     if batch.conductor.any():  # Tangential E is p for electric waves and w for magnetic ones.
         state = np.where(batch.conductor, np.eye(2)[:, :, None, None], state)
         error = np.where(batch.conductor, 0, error)
     return state, error
 
 
-def _matrices(batch: Batch, plan: Plan, orders: Array) -> Iterator[tuple[Array, ...]]:
-    """Yield each step's four entries, log scale and phase."""
+def _matrices(batch: Batch, plan: Plan, orders: Array) -> Iterator[step.Transfer]:
+    """Yield the steps in blocks, with a first axis for the step."""
     block = max(1, _BLOCK // (batch.size.size * orders.size))
     for closed_form, run in groupby(
         range(plan.layer.size), lambda s: plan.closed_form[plan.layer[s]]
@@ -133,56 +135,82 @@ def _matrices(batch: Batch, plan: Plan, orders: Array) -> Iterator[tuple[Array, 
         for first in range(0, steps.size, block):
             chosen = steps[first : first + block]
             layer = plan.layer[chosen]
-            z2, width = batch.z2[layer], plan.width[layer]
+            z2, width, medium = batch.z2[layer], plan.width[layer], batch.medium.at(layer)
             if closed_form:
-                crossing = bessel.isotropic_transfer(z2, width, batch.shift, orders)
+                crossing = bessel.isotropic_transfer(z2, width, medium, batch.shift, orders)
             else:
                 start = plan.start_depth[chosen, None, None, None] * width
                 end = plan.end_depth[chosen, None, None, None] * width
                 middle = z2 * np.exp(-start - end)
-                anisotropy = batch.anisotropy[layer]
-                crossing = step.transfer(middle, start - end, anisotropy, batch.shift, orders)
-            t11, t12, t21, t22 = crossing.matrix
-            weight = batch.transverse[layer]
-            entries = (t11, t12 * weight, t21 / weight, t22)
-            yield from zip(*entries, crossing.log_scale, 1 + crossing.phase, strict=True)
+                crossing = step.transfer(middle, start - end, medium, batch.shift, orders)
+            yield crossing
 
 
 @np.errstate(all="ignore")  # A failure shows as a non-finite error, which callers refuse.
-def solve(batch: Batch, plan: Plan, orders: Array, nodes: list[Node] | None = None) -> Solution:
+def solve(batch: Batch, plan: Plan, orders: Array, nodes: list[Nodes] | None = None) -> Solution:
     """Find the scattering coefficients. If `nodes` is given, record every state in it."""
-    (w, p), error = _start(batch, plan, orders)
+    state, error = _start(batch, plan, orders)
     if nodes is not None:
-        nodes.append(Node(np.stack([w, p]), np.zeros(w.shape)))
-    # An error (δw, δp) is measured by w δp - p δw, which every later step conserves.
-    # Steps round independently, so their errors add in quadrature.
-    variance, swamped = error**2, np.zeros(w.shape, bool)
-    for t11, t12, t21, t22, log_scale, magnifier in _matrices(batch, plan, orders):
-        ww, wp, pw, pp = t11 * w, t12 * p, t21 * w, t22 * p
-        w, p = ww + wp, pw + pp
-        w_bound, p_bound = abs(ww) + abs(wp), abs(pw) + abs(pp)
-        w_size = abs(w)
-        factor = shrink = 1 / (w_bound + p_bound)
-        fresh = ((w_size * p_bound + abs(p) * w_bound) * (shrink * shrink) * magnifier) ** 2
-        variance = variance * np.square(np.square(shrink * np.exp(-log_scale))) + fresh
-        # Once an error rivals the state itself, later growth would hide it from this estimate.
-        swamped |= variance > 1e26 * fresh + 1e-250
-        if np.iscomplexobj(p):  # With w real, Im p is the flux, and stays accurate when faint.
-            factor = shrink * np.where(w_size > 0, w.conj() / w_size, 1)
-            w = w_size
-        w, p = w * shrink, p * factor
+        nodes.append(Nodes(state[None], np.zeros((1, *error.shape))))
+    variance = error**2
+    for crossing in _matrices(batch, plan, orders):
+        states, factors = _carry(state, crossing)
+        variance = _rounding_variance(variance, crossing, states, abs(factors))
+        state = states[-1]
         if nodes is not None:
-            nodes.append(Node(np.stack([w, p]), log_scale - np.log(factor + 0j)))
-    return _match(batch, orders, w, p, np.where(swamped, np.inf, _ROUNDING * np.sqrt(variance)))
+            nodes.append(Nodes(states[1:], crossing.log_scale - np.log(factors + 0j)))
+    return _match(batch, orders, state, _ROUNDING * np.sqrt(variance))
 
 
-def _match(batch: Batch, orders: Array, w: Array, p: Array, error: Array) -> Solution:
+def _carry(state: Array, crossing: step.Transfer) -> tuple[Array, Array]:
+    """The state before and after each step of a block, and the factors that rescaled it."""
+    kind = np.result_type(state, *crossing.matrix)
+    states = np.empty((len(crossing.log_scale) + 1, *state.shape), kind)
+    factors = np.empty_like(states[1:, 0])
+    states[0] = w, p = state
+    for j, (t11, t12, t21, t22) in enumerate(zip(*crossing.matrix, strict=True)):
+        w, p = t11 * w + t12 * p, t21 * w + t22 * p
+        size = abs(w)
+        factor = shrink = 1 / (size + abs(p))
+        if kind.kind == "c":  # With w real, Im p is the flux, and stays accurate when faint.
+            w, factor = size, shrink * np.where(size > 0, w.conj() / size, 1)
+        w = np.multiply(w, shrink, out=states[j + 1, 0])
+        p = np.multiply(p, factor, out=states[j + 1, 1])
+        factors[j] = factor
+    return states, factors
+
+
+def _rounding_variance(
+    variance: Array, crossing: step.Transfer, states: Array, shrink: Array
+) -> Array:
+    """Carry the squared rounding error through a block, in units of the machine's precision.
+
+    An error (δw, δp) is measured by w δp - p δw, which every later step conserves. Steps round
+    independently, so their errors add in quadrature.
+    """
+    t11, t12, t21, t22 = map(abs, crossing.matrix)
+    w, p = abs(states).swapaxes(0, 1)
+    fresh = w[1:] * (t21 * w[:-1] + t22 * p[:-1]) + p[1:] * (t11 * w[:-1] + t12 * p[:-1])
+    fresh *= shrink * (1 + crossing.phase)
+    carried = shrink * np.exp(-crossing.log_scale) if crossing.log_scale.any() else shrink
+    for array in (fresh, carried, carried):
+        np.square(array, out=array)
+    history = np.empty_like(fresh)
+    for j in range(len(fresh)):
+        variance = np.add(variance * carried[j], fresh[j], out=history[j])
+    # Once an error rivals the state itself, later growth would hide it from this estimate.
+    return np.where((history > 1e26 * fresh + 1e-250).any(axis=0), np.inf, variance)
+
+
+def _match(batch: Batch, orders: Array, state: Array, error: Array) -> Solution:
     """Join the state at the surface to ψ - c ξ in the host."""
-    x = batch.size[:, None]
+    (w, p), x = state, batch.size[:, None]
     psi, chi = bessel.psi_chi(batch.size, orders.size + 1)
     slope = p - (1 - batch.shift) * (orders + 1) * w
     regular = slope * psi[:, 1:-1] + w * (x * psi[:, 2:])
     singular = slope * chi[:, 1:-1] + w * (x * chi[:, 2:])
     inverse = np.where(psi[:, 2:] == 0, 0, 1 / (regular - 1j * singular))
     gain = x * (inverse.real**2 + inverse.imag**2)
-    return Solution(regular * inverse, gain * (w * p.conj()).imag, gain * error)
+    coefficients = regular * inverse
+    error = gain * error + _ROUNDING * np.sqrt(4 + x) * abs(coefficients)
+    return Solution(coefficients, gain * (w * p.conj()).imag, error)

@@ -24,13 +24,32 @@ MAX_VARIATION = 1.0
 _VARIATION_TERMS, _WIDTH_TERMS, _ETA_TERMS = 7, 12, 15
 _SERIES_RADIUS = 4.0
 _ETA_AT_ZERO = np.array([1 / prod(range(2 * m + 1, 0, -2)) for m in range(-1, 40)])
+_ETA_SERIES = np.array(
+    [
+        [_ETA_AT_ZERO[row + n] / (2**n * factorial(n)) for n in range(13)]
+        for row in range(_ETA_TERMS)
+    ]
+)
+
+
+class Medium(NamedTuple):
+    """A layer as one polarisation sees it: through ε if it is electric, through μ if magnetic."""
+
+    transverse: Array
+    radial: Array
+    anisotropy: Array  # transverse / radial
+
+    def at(self, layer: Array) -> Medium:
+        """Index the first axis."""
+        return Medium(*(array[layer] for array in self))
 
 
 class Transfer(NamedTuple):
     """exp(log_scale) * matrix carries (w, p) across a step; its determinant is 1.
 
-    p is r u'/u - shift * (l + 1), times w, where u = sqrt(r) w. `phase` bounds the radians that
-    the wave turns through, by which rounding errors are magnified.
+    With u = sqrt(r) w, p is w times (r u'/u / transverse - shift * (l + 1)), so both are continuous
+    at interfaces. `phase` bounds the radians that the wave turns through, by which rounding errors
+    are magnified.
     """
 
     matrix: tuple[Array, Array, Array, Array]
@@ -38,53 +57,54 @@ class Transfer(NamedTuple):
     phase: Array
 
 
-def transfer(z2: Array, width: Array, anisotropy: Array, shift: Array, orders: Array) -> Transfer:
+def transfer(z2: Array, width: Array, medium: Medium, shift: Array, orders: Array) -> Transfer:
     """Cross steps of `width` in ln r, at whose middle (k r)² is `z2`.
 
-    The arguments broadcast, and all but `orders` have a last axis of length one.
+    The arguments broadcast, and all but `orders` have a last axis of length one. `shift` is 0, or 1
+    where `medium.transverse` is 1.
     """
     separation = orders * (orders + 1)
-    exponent2 = (anisotropy * separation + (0.25 - z2)) * width**2
+    exponent2 = (medium.anisotropy * separation + (0.25 - z2)) * width**2
     weights = _eta_weights(z2[..., 0], width[..., 0])
     eta, log_scale, turning = _eta(exponent2, weights.shape[-1])
-    d11, d12, d21, d22 = np.moveaxis(weights @ np.moveaxis(eta, 0, -2), -2, 0)
+    d11, d12, d21, d22 = corrections = np.empty((4, *eta.shape[1:]), eta.dtype)
+    np.matmul(weights, np.moveaxis(eta, 0, -2), out=np.moveaxis(corrections, 0, -2))
 
-    # The change of variable from w' to p is written out for the frozen part, so that a static
-    # field in a non-magnetic layer leaves p exactly zero, not a difference of large terms.
+    # The static part of t21 is written out. A static field in a non-magnetic layer then leaves p
+    # exactly zero, and a lossless radial parameter adds no false loss.
     slope = shift * (orders + 1) - 0.5 if shift.any() else -0.5
-    restoring = (anisotropy - shift if shift.any() else anisotropy) * separation - z2
     sine = eta[1] * width
     t12 = sine + d12
     tilt = slope * t12
-    t21 = restoring * sine + d21 + slope * (d22 - d11 - slope * d12)
-    matrix = (eta[0] + (d11 + tilt), t12, t21, eta[0] + (d22 - tilt))
+    dynamic = d21 - z2 * sine + slope * (d22 - d11 - slope * d12)
+    t21 = (1 / medium.radial - shift) * (separation * sine) + dynamic / medium.transverse
+    matrix = (eta[0] + (d11 + tilt), t12 * medium.transverse, t21, eta[0] + (d22 - tilt))
     return Transfer(matrix, log_scale, turning + np.sqrt(abs(z2)) * width)
 
 
 def _eta_weights(z2: Array, width: Array) -> Array:
     """Weights of η_-1, η_0, ... in the four corrections, with the negligible last ones dropped."""
-    variation = 2 * z2 * width**3
-    monomials = (
-        polyvander(variation, _VARIATION_TERMS - 1)[..., :, None]
-        * polyvander(width, _WIDTH_TERMS - 1)[..., None, :]
-    )
-    table = _perturbation_table()
-    weights = monomials.reshape(*variation.shape, -1) @ table.reshape(-1, 4 * _ETA_TERMS)
-    weights = weights.reshape(*variation.shape, 4, _ETA_TERMS)
-    largest = abs(weights).reshape(-1, 4 * _ETA_TERMS).max(axis=0).reshape(4, -1).max(axis=0)
-    matters = largest * _ETA_AT_ZERO[:_ETA_TERMS] > 1e-16
-    terms = max(3, _ETA_TERMS - int(matters[::-1].argmax()))
+    variation = 2 * z2 * width * width * width
+    table, sizes = _perturbation_table()
+    matters = (
+        sizes
+        * abs(variation).max() ** np.arange(_VARIATION_TERMS)[:, None, None]
+        * abs(width).max() ** np.arange(_WIDTH_TERMS)[:, None]
+    ) > 2e-17
+    i, j, terms = np.argwhere(matters).max(axis=0) + 1
+    monomials = polyvander(variation.ravel(), i - 1).T[:, None] * polyvander(width.ravel(), j - 1).T
+    weights = monomials.reshape(i * j, -1).T @ table[:i, :j, :, :terms].reshape(i * j, -1)
     factors = np.stack([variation, variation * width, 2 * z2 * width**2, variation], axis=-1)
-    return weights[..., :terms] * factors[..., None]
+    return weights.reshape(*variation.shape, 4, terms) * factors[..., None]
 
 
 @cache
-def _perturbation_table() -> Array:
+def _perturbation_table() -> tuple[Array, Array]:
     """Coefficient [i, j, entry, m] of P^(i+1) h^j η_(m-1) in the step's matrix, with P = 2 z² h³.
 
     On the unit interval, y'' = (Z + ΔV) y is solved by y = Σ c[m, n] x^n e_m, where
     e_m = x^(2m+1) η_m(Z x²). Since (D² - Z) x^n e_m = n(n-1) x^(n-2) e_m + 2(n+m) x^n e_(m-1),
-    each c[m] follows from c[m-1].
+    each c[m] follows from c[m-1]. The second array bounds what [i, j, m] can add to any entry.
     """
     degree = np.arange(2 * _VARIATION_TERMS + _WIDTH_TERMS + 2)
     times_potential = [
@@ -106,7 +126,8 @@ def _perturbation_table() -> Array:
         table[0, ..., m + 1] += c.sum(axis=-1)
         table[1, ..., m + 1] += c @ degree
         table[1, ..., m] += c.sum(axis=-1)
-    return np.ascontiguousarray(np.moveaxis(table.reshape(4, *table.shape[2:])[:, 1:], 0, 2))
+    table = np.moveaxis(table.reshape(4, *table.shape[2:])[:, 1:], 0, 2)
+    return table, abs(table).max(axis=2) * _ETA_AT_ZERO[:_ETA_TERMS]
 
 
 def _eta(z: Array, terms: int) -> tuple[Array, Array, Array]:
@@ -125,11 +146,10 @@ def _eta_downward(z: Array, terms: int) -> Array:
     eta = np.zeros((terms, *z.shape), z.dtype)
     radius = abs(z).max()
     for row in (terms - 1, terms - 2):
-        series = [_ETA_AT_ZERO[row + n] / (2**n * factorial(n)) for n in range(13)]
-        for n in reversed(range(13)):
-            if series[n] * radius**n > 1e-18 * series[0]:
-                eta[row] *= z
-                eta[row] += series[n]
+        series = _ETA_SERIES[row]
+        for term in series[series * radius ** np.arange(series.size) > 1e-18 * series[0]][::-1]:
+            eta[row] *= z
+            eta[row] += term
     for row in range(terms - 3, -1, -1):
         np.multiply(z, eta[row + 2], out=eta[row])
         eta[row] += (2 * row + 1) * eta[row + 1]

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cloak._checks import Array, in_sweep, positive_reals
+from cloak._solver.step import Medium
 from cloak.sphere import LayeredSphere
 
 MIN_SIZE, MAX_SIZE = 1e-9, 2e4
@@ -32,10 +33,9 @@ class Batch:
     size: Array  # k r at the outer surface, one for each sphere
     z2: Array  # (k r)² at each layer's outer surface, with that layer's k
     width: Array  # ln(outer / inner radius); 0 for the core
-    transverse: Array  # eps_t and mu_t
-    anisotropy: Array  # eps_t / eps_r and mu_t / mu_r
+    medium: Medium
     conductor: Array  # whether the core is a perfect conductor
-    shift: Array  # 1 where a small sphere has no contrast in `transverse`: see `step.Transfer`
+    shift: Array  # 1 where a small sphere has no contrast in eps_t or mu_t: see `step.Transfer`
 
 
 class Sweep:
@@ -110,15 +110,15 @@ class Sweep:
         self._check_materials(positions, z2, anisotropy, width)
         if np.array_equal(anisotropy[:, 0], anisotropy[:, 1]):
             anisotropy = anisotropy[:, :1]  # Both polarisations then share every step's matrix.
-        transverse = transverse / np.stack([self._eps[index], self._mu[index]])
+        host = np.stack([self._eps[index], self._mu[index]])
+        transverse, radial = transverse / host, radial / host
         size = self.size[positions]
         shift = (transverse == 1).all(axis=0) & (size < 1) & ~conductor
         return Batch(
             size,
             z2[:, None, :, None],
             width[:, None, :, None],
-            transverse[..., None],
-            anisotropy[..., None],
+            Medium(transverse[..., None], radial[..., None], anisotropy[..., None]),
             conductor[:, None],
             shift[..., None].astype(float),
         )

@@ -1,0 +1,216 @@
+"""Read and write the layer table, a CSV file whose format the book's reference appendix gives."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import difflib
+import os
+import re
+import secrets
+import shutil
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from cloak._checks import Array
+
+HEADER = ("radius", "eps_t", "eps_r", "mu_t", "mu_r")
+MAX_BYTES = 32_000_000
+_MAX_TITLE_ROWS = 200
+_REMARKS = {"layer", "name", "material", "note", "notes", "comment", "comments"}
+_DELIMITERS = (",", ";", "\t", "|", " ")
+_MAGNITUDE = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[+-]?[0-9]+)?"
+_NUMBER = re.compile(rf"[+-]?{_MAGNITUDE}(?:j|[+-](?:{_MAGNITUDE})?j)?")
+
+Row = tuple[int, list[str]]
+
+
+def write(path: Path, columns: Sequence[Array]) -> None:
+    """Write beside the target and then swap, so that a failure leaves an existing file whole."""
+    rows = (",".join(map(_spell, row)) for row in zip(*columns, strict=True))
+    text = "\n".join([",".join(HEADER), *rows, ""])
+    target = path.resolve()
+    draft = target.with_name(f".{secrets.token_hex(8)}.tmp")
+    try:
+        with draft.open("x", encoding="ascii", newline="") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror or str(error), str(path)) from error
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _spell(value: complex) -> str:
+    real, imaginary = float(value.real), float(value.imag)
+    return f"{real!r}{imaginary:+}j" if imaginary else repr(real)
+
+
+def read(path: Path, max_rows: int) -> tuple[dict[str, list[complex]], list[int]]:
+    """The columns that the file has, and the row of the file that each layer came from."""
+    with path.open("rb") as file:
+        data = file.read(MAX_BYTES + 1)
+    if len(data) > MAX_BYTES:
+        raise ValueError(f"the file is above the limit of {MAX_BYTES:,} bytes")
+    lines = re.split(r"\r\n|\r|\n", _decode(data))
+    start, delimiter, names = _find_header(lines)
+    rows = []
+    for row in _rows(lines, start, delimiter):
+        rows.append(row)
+        if len(rows) > max_rows:
+            raise ValueError(f"row {row[0]}: the table is above the limit of {max_rows:,} rows")
+    if not rows:
+        raise ValueError(f"row {start}: the header has no layers below it")
+    places = _column_places(start, names, rows)
+    cells = [(row, name, cells[place]) for row, cells in rows for name, place in places.items()]
+    _check_decimal_marks(cells, delimiter)
+    columns: dict[str, list[complex]] = {name: [] for name in places}
+    for number, name, cell in cells:
+        columns[name].append(_number(number, name, cell))
+    return columns, [number for number, _ in rows]
+
+
+def _decode(data: bytes) -> str:
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise ValueError("this is a spreadsheet workbook; save the sheet as CSV")
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif data.count(0) > len(data) / 4:
+        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    else:
+        try:
+            return data.decode("utf-8").replace("\ufeff", "").rstrip("\x1a")
+        except UnicodeDecodeError:
+            # Names and numbers are ASCII, so a wrong guess of code page can only garble a title.
+            encoding = "cp1252"
+    return data.decode(encoding, errors="replace").rstrip("\x1a")
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    line = line.strip() if delimiter == " " else line
+    cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    return [cell.strip() for cell in cells]
+
+
+def _name(cell: str) -> str:
+    """A header cell in its standard spelling, if it has one."""
+    name = cell.lower().strip("#' ")
+    if re.fullmatch(r"(outer[ _])?radi(us|i)\s*(\([^()]*\)|\[[^\[\]]*\])?", name):
+        return "radius"
+    bare = re.sub(r"[\s_-]", "", re.sub("[μµ]", "mu", re.sub("ε|epsilon", "eps", name)))
+    return next((known for known in HEADER if known.replace("_", "") == bare), name)
+
+
+def _find_header(lines: list[str]) -> tuple[int, str, list[str]]:
+    """The first row that names both required columns. Text above it is a title."""
+    nearest = ""
+    filled = ((number, line) for number, line in enumerate(lines, 1) if line.strip(" \t,;"))
+    for _, (number, line) in zip(range(_MAX_TITLE_ROWS), filled, strict=False):
+        for delimiter in _DELIMITERS:
+            names = [_name(cell) for cell in _split(line.lstrip("#")[:2000], delimiter)]
+            missing = [name for name in HEADER[:2] if name not in names]
+            # A title or comment may mention the columns in passing.
+            prose = (delimiter == " " or line.startswith("#")) and not set(names) <= {
+                *HEADER,
+                *_REMARKS,
+            }
+            if prose and _has_header_below(lines, number):
+                continue
+            if not missing:
+                return number, delimiter, names
+            if set(names) & set(HEADER) and len(names) > 1 and not prose:
+                nearest = nearest or f"row {number}: the header has no column {missing[0]}"
+            values = [name for name in names if name]
+            if len(values) > 1 and all(_NUMBER.fullmatch(v.replace(",", ".")) for v in values):
+                raise ValueError(
+                    nearest or f"row {number}: numbers come before a header with radius and eps_t"
+                )
+    raise ValueError(nearest or "no row is a header with the columns radius and eps_t")
+
+
+def _has_header_below(lines: list[str], number: int) -> bool:
+    below = (line.lower() for line in lines[number : number + _MAX_TITLE_ROWS])
+    return any("radi" in line and "eps" in line and not line.startswith("#") for line in below)
+
+
+def _rows(lines: list[str], start: int, delimiter: str) -> Iterator[Row]:
+    for number, line in enumerate(lines[start:], start + 1):
+        try:
+            cells = _split(line, delimiter)
+        except csv.Error as error:
+            raise ValueError(f"row {number}: {error}") from None
+        # A spreadsheet's error values, such as #REF!, also start with the comment mark.
+        comment = line.lstrip().startswith("#") and not re.match(
+            r"\s*#([A-Z/0]+[!?]|N/A|#+[,;\t])", line
+        )
+        if any(cells) and not comment:
+            yield number, cells
+
+
+def _column_places(start: int, names: list[str], rows: list[Row]) -> dict[str, int]:
+    places: dict[str, int] = {}
+    for place, name in enumerate(names):
+        if name in places:
+            raise ValueError(f"row {start}: the column {name} appears twice")
+        if name in HEADER:
+            places[name] = place
+        elif name and name not in _REMARKS:
+            guess = difflib.get_close_matches(name, HEADER, n=1)
+            advice = (
+                f"did you mean {guess[0]}?" if guess else "text belongs in a column called note"
+            )
+            raise ValueError(f"row {start}: unknown column {name[:40]!r}; {advice}")
+    # Data frames write their row index as a first column without a name.
+    indexed = [cells[0] for _, cells in rows] in (
+        [str(first + j) for j in range(len(rows))] for first in (0, 1)
+    )
+    for number, cells in rows:
+        for place, cell in enumerate(cells):
+            if cell and not any(names[place : place + 1]) and not (place == 0 and indexed):
+                raise ValueError(
+                    f"row {number}: {cell[:40]!r} is in column {place + 1}, which has no name; "
+                    "decimal commas need semicolons or tabs between the columns"
+                )
+        cells.extend([""] * (len(names) - len(cells)))
+    return places
+
+
+def _check_decimal_marks(cells: list[tuple[int, str, str]], delimiter: str) -> None:
+    """Refuse 1,234 or 1.234 when nothing in the table says whether the mark groups thousands."""
+    points, commas = ([cell for cell in cells if mark in cell[2]] for mark in ".,")
+    if points and commas:
+        (number, name, cell), other = sorted((points[0], commas[0]), reverse=True)
+        raise ValueError(
+            f"row {number}: {name} is {cell[:40]!r}, but row {other[0]} has {other[2][:40]!r}; "
+            "use one decimal mark throughout, and no thousands separators"
+        )
+    unusual = points if delimiter == ";" else commas
+    if unusual and all(re.fullmatch(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", cell) for *_, cell in unusual):
+        number, name, cell = unusual[0]
+        raise ValueError(
+            f"row {number}: {name} is {cell!r}, which may be a decimal or thousands; "
+            f"write {cell}0 or {re.sub('[.,]', '', cell)}"
+        )
+
+
+def _number(row: int, name: str, cell: str) -> complex:
+    if not cell:
+        raise ValueError(f"row {row}: {name} is empty")
+    text = re.sub("[−–]", "-", cell.lower()).replace(",", ".")
+    text = text[1:-1] if text.startswith("(") and text.endswith(")") else text
+    text = re.sub(r"\*?[ij]$", "j", re.sub(r" ?([+*ij-]) ?", r"\1", " ".join(text.split())))
+    if text.lstrip("+") in ("inf", "infinity", "∞", "inf+0j"):
+        return np.inf
+    if not _NUMBER.fullmatch(text):
+        raise ValueError(f"row {row}: {name} is {cell[:40]!r}, not a number like 2.5 or 2+0.1i")
+    if not np.isfinite(value := complex(text)):
+        raise ValueError(f"row {row}: {name} is {cell[:40]!r}, too large for double precision")
+    return value

@@ -1,0 +1,53 @@
+"""Helpers for the book's chapters. They need only IPython, so a downloaded chapter runs alone."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from html import escape
+
+from IPython.display import display
+
+_GLUE = "application/papermill.record/"
+
+
+def confirm(holds: object, statement: str) -> None:
+    """Print a statement that has just been checked, or fail the cell."""
+    if not holds:
+        raise AssertionError(f"not confirmed: {statement}")
+    print(f"✓ {statement}")
+
+
+def glue(**values: object) -> None:
+    """Make values available to the page's prose, in MyST-NB's format, and list them."""
+    for name, value in values.items():
+        text = _typeset(value)
+        metadata = {"scrapbook": {"name": name, "mime_prefix": _GLUE}}
+        display({f"{_GLUE}text/plain": text}, raw=True, metadata=metadata)
+    print(*(f"{name} = {_typeset(value)}" for name, value in values.items()), sep="\n")
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]], *, cards: bool = False) -> None:
+    """Show a table, with floats to one decimal. `cards` suits long text: rows stack on a phone."""
+    cells = [[_typeset(value) for value in row] for row in rows]
+    head = "".join(f"<th>{_html(name)}</th>" for name in header)
+    labels = [f' data-label="{escape(name)}"' * cards for name in header]
+    body = "\n".join(
+        "<tr>"
+        + "".join(f"<td{label}>{_html(cell)}</td>" for label, cell in zip(labels, row, strict=True))
+        + "</tr>"
+        for row in cells
+    )
+    kind = "cloak-table" + " cards" * cards
+    html = f'<table class="{kind}"><thead><tr>{head}</tr></thead><tbody>\n{body}\n</tbody></table>'
+    text = "\n".join(" | ".join(row) for row in [header, *cells])
+    display({"text/html": html, "text/plain": text}, raw=True)
+
+
+def _typeset(value: object) -> str:
+    text = f"{value:z.1f}" if isinstance(value, float) else str(value)
+    return re.sub(r"(?<![\w)])-(?=\d)", "−", text)
+
+
+def _html(text: str) -> str:
+    return re.sub(r"([εμ])_([tr])", r"\1<sub>\2</sub>", escape(text)).replace("\n", "<br>")

@@ -1,0 +1,132 @@
+"""The paper's formulas as it prints them, misprints included. Nothing is computed from them."""
+
+from __future__ import annotations
+
+import sympy as sp
+from sympy import atan, erf, exp, pi, sech, sqrt, tanh
+
+from cloak.profiles import T, d, p, s
+from cloak.symbolic import a, b, r
+
+k0, l = sp.symbols("k_0 l", positive=True)
+eps_t, eps_r, mu_t, mu_r = (
+    sp.Function(name)(r) for name in ("varepsilon_t", "varepsilon_r", "mu_t", "mu_r")
+)
+
+
+def same(first: sp.Expr | sp.Matrix, second: sp.Expr | sp.Matrix | int = 0) -> bool:
+    """Whether SymPy can prove two expressions or matrices equal for all values of the symbols."""
+    difference = first if second == 0 else first - second
+    entries = list(difference) if getattr(difference, "is_Matrix", False) else [sp.S(difference)]
+    return all(_is_zero(entry.doit()) for entry in entries)
+
+
+def _is_zero(expression: sp.Expr) -> bool:
+    # One spelling for each function's argument, and for each sign of it.
+    expression = expression.replace(
+        lambda node: isinstance(node, exp | erf | atan | tanh | sech),
+        lambda node: node.func(sp.expand(node.args[0])),
+    )
+    return bool(sp.expand(sp.numer(sp.together(expression))) == 0 or sp.simplify(expression) == 0)
+
+
+# Section 2. Tangential vectors have the components (θ, φ).
+_CROSS = sp.Matrix([[0, -1], [1, 0]])  # e_r ×
+_PHI_THETA = sp.Matrix([[0, 0], [1, 0]])  # e_φ ⊗ e_θ
+_SEPARATION = l * (l + 1)
+
+
+def riccati_bessel(name: str, separation: sp.Expr) -> sp.FunctionClass:
+    """Any solution of ψ″(x) = (separation / x² − 1) ψ(x). SymPy is told nothing else about it."""
+
+    def curvature(self: sp.Expr, _: int = 1) -> sp.Expr:
+        return (separation / self.args[0] ** 2 - 1) * function(*self.args)
+
+    slope = type(f"{name}prime", (sp.Function,), {"fdiff": curvature})
+    function = type(name, (sp.Function,), {"fdiff": lambda self, _=1: slope(*self.args)})
+    return function
+
+
+psi = riccati_bessel("psi", _SEPARATION)
+
+
+def radial_system(field: sp.Matrix) -> sp.Matrix:
+    """The left side of Eq. (5), for the components (r, θ, φ) of E or H."""
+    e_r, e_phi = sp.Matrix([1, 0, 0]), sp.Matrix([0, 0, 1])
+    return e_r.cross(field.diff(r) + field / r) - sp.I * sqrt(_SEPARATION) / r * e_phi.cross(field)
+
+
+def restoring_matrix() -> sp.Matrix:
+    """V of Eq. (6), from (H_θ, H_φ, E_θ, E_φ) to the three components of H and of E."""
+    identity = sp.Matrix([[0, 0], [1, 0], [0, 1]])
+    coupling = sqrt(_SEPARATION) / (k0 * r) * sp.Matrix([[1, 0], [0, 0], [0, 0]])
+    return sp.Matrix([[identity, coupling / mu_r], [-coupling / eps_r, identity]])
+
+
+def system_matrix() -> sp.Matrix:
+    """M of Eq. (7), from the blocks A, B, C and D of Eq. (8)."""
+    diagonal = sp.I / (k0 * r) * sp.eye(2)
+    upper = eps_t * _CROSS - _SEPARATION / (mu_r * k0**2 * r**2) * _PHI_THETA
+    lower = -mu_t * _CROSS + _SEPARATION / (eps_r * k0**2 * r**2) * _PHI_THETA
+    return sp.Matrix([[diagonal, upper], [lower, diagonal]])
+
+
+def second_order(w: sp.Matrix) -> sp.Matrix:
+    """The left side of Eq. (9), for w = (H_θ, E_θ)."""
+    grading = sp.diag(eps_t.diff(r) / eps_t, mu_t.diff(r) / mu_t)
+    anisotropy = sp.diag(eps_t / eps_r, mu_t / mu_r)
+    bracket = k0**2 * eps_t * mu_t * sp.eye(2) - grading / r - _SEPARATION / r**2 * anisotropy
+    return w.diff(r, 2) + 2 / r * w.diff(r) - grading * w.diff(r) + bracket * w
+
+
+def cloak_equation(w: sp.Expr, transverse: sp.Expr, radial: sp.Expr) -> sp.Expr:
+    """The left side of Eq. (10), for a medium with ε = μ."""
+    grading = sp.diff(transverse, r) / transverse
+    bracket = k0**2 * transverse**2 - grading / r - _SEPARATION / r**2 * transverse / radial
+    return w.diff(r, 2) + (2 / r - grading) * w.diff(r) + bracket * w
+
+
+def cloak_operator(air_impedance: sp.Matrix) -> sp.Matrix:
+    """The ideal cloak's Ω from b to a, Eq. (29)."""
+    return sp.Matrix([[sp.zeros(2), sp.zeros(2)], [air_impedance, -sp.eye(2)]])
+
+
+# Sections 3 and 4.
+P = (r**3 - a**3) / 3 - (p + d) * (r**2 - a**2) / 2 + (p * d + s) * (r - a)
+S0 = -(b**2 + a * b + a**2) / 3 + (p + d) * (a + b) / 2 - p * d
+
+_x = r - (a + b) / 2
+_parabola, _P_b = (r - p) * (r - d) + s, P.subs(r, b)
+_erf, _atan, _tanh = erf((b - a) / (4 * T)), atan((b - a) / (2 * T)), tanh((b - a) / (2 * T))
+
+EPS_T = {
+    "constant": b / (b - a),
+    "linear": 2 * b * (r - p) / ((b - a) * (b + a - 2 * p)),
+    "quadratic": b * _parabola / _P_b,
+    "gaussian": b / (2 * sqrt(pi) * T * _erf) * exp(-(_x**2) / (4 * T**2)),
+    "lorentzian": b / (2 * T * (1 + _x**2 / T**2) * _atan),
+    "sech": b * sech(_x / T) ** 2 / (2 * T * _tanh),
+}
+EPS_R = {
+    "constant": b / (b - a) * (r - a) ** 2 / r**2,
+    "linear": b
+    * (r - a) ** 2
+    * (r + a - 2 * p) ** 2
+    / (2 * r**2 * (r - p) * (b - a) * (b + a - 2 * p)),
+    "quadratic": b * P**2 / (r**2 * _parabola * _P_b),
+    "gaussian": sqrt(pi)
+    * T
+    * b
+    * (erf((b + a - 2 * r) / (4 * T)) - _erf) ** 2
+    / (2 * r**2 * _erf)
+    * exp(_x**2 / (4 * T**2)),
+    "lorentzian": T
+    * b
+    * (atan((b + a - 2 * r) / (2 * T)) - _atan) ** 2
+    / (2 * r**2 * _atan)
+    * (1 + _x**2 / T**2),
+    "sech": T
+    * b
+    * (tanh((2 * r - b - a) / (2 * T)) - _tanh) ** 2
+    / (2 * r**2 * sech(_x / T) ** 2 * _tanh),
+}
