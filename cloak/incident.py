@@ -149,6 +149,6 @@ def scatter_field(
     # u and ρu' both measure each amplitude. Together they do so even on a zero of either.
     regular = waves.value[..., :orders] * value + waves.slope[..., :orders] * slope / size**2
     regular /= value**2 + (slope / size) ** 2
-    return _scattered_field(
-        waves.m, -regular * np.array([result.a, result.b])[:, :orders], wavenumber
-    )
+    amplitudes = -regular * np.array([result.a, result.b])[:, :orders]
+    kept = abs(waves.m) <= orders
+    return _scattered_field(waves.m[kept], amplitudes[kept], wavenumber)

@@ -84,21 +84,22 @@ def smooth_profile(
         excess = log_eps - np.clip(log_eps, low + margin, high - margin)
         return np.hstack([residuals(spheres), stiffness * excess])
 
-    start = np.zeros(count("terms", terms, 30))
-    stiffness = 100 * float(
-        np.linalg.norm(residuals(LayeredSphere.stack([cloak(start).discretize(layers)])))
+    weights = np.zeros(count("terms", terms, 30))
+    plain = LayeredSphere.stack([cloak(weights).discretize(layers)])
+    stiffness = 100 * float(np.linalg.norm(residuals(plain)))
+    for _ in range(3):
+        weights = _minimise(penalised, weights, (-4, 4), max_steps)
+        series = (float(w) * sp.chebyshevt(n, x, evaluate=False) for n, w in enumerate(weights, 1))
+        best = Cloak(bell * sp.exp(sum(series)), a, b)
+        eps_t = best.discretize(layers).eps_t[1:]
+        if low <= np.log(eps_t.min()) and np.log(eps_t.max()) <= high:
+            return best
+        stiffness *= 30
+    raise ValueError(
+        f"eps_t_bounds were not met: the best profile has eps_t from {eps_t.min():.4g} to "
+        f"{eps_t.max():.4g}, and every profile has the mean b/(b - a) = {b / (b - a):.4g}; "
+        "widen the bounds, or allow more terms or steps"
     )
-    weights = _minimise(penalised, start, (-4, 4), max_steps)
-    series = sum(float(w) * sp.chebyshevt(n, x, evaluate=False) for n, w in enumerate(weights, 1))
-    best = Cloak(bell * sp.exp(series), a, b)
-    eps_t = best.discretize(layers).eps_t[1:]
-    if np.log(eps_t.min()) < low or np.log(eps_t.max()) > high:
-        raise ValueError(
-            f"eps_t_bounds were not met: the best profile has eps_t from {eps_t.min():.3g} to "
-            f"{eps_t.max():.3g}, and every profile has the mean b/(b - a) = {b / (b - a):.3g}; "
-            "widen the bounds, or allow more terms or steps"
-        )
-    return best
 
 
 def free_layers(

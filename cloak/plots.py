@@ -92,13 +92,13 @@ def plane(half_width: float, pixels: int = 300) -> Array:
 def field_maps(
     points: Array,
     maps: Mapping[str, Array],
-    circles: ArrayLike,
+    circles: ArrayLike | Mapping[str, ArrayLike],
     *,
     label: str = r"Re $E_x$ / incident amplitude",
     unit: str = "$1/k_0$",
-    limits: tuple[float, float] = (-2, 2),
+    limits: tuple[float, float] = (-3, 3),
 ) -> Figure:
-    """Show real values on a `plane`, two maps to a row, with circles of the given radii."""
+    """Show real values on a `plane`, two maps to a row. `circles` are radii, or radii by map."""
     columns, rows = min(len(maps), 2), (len(maps) + 1) // 2
     extent = (*points[0, [0, -1], 2], *points[[0, -1], 0, 0])
     with plt.style.context(STYLE):
@@ -107,12 +107,14 @@ def field_maps(
         for axes, (title, values) in zip(grid.flat, maps.items(), strict=False):
             colours = "RdBu_r" if limits[0] == -limits[1] else "cividis"
             image = axes.imshow(values, colours, clim=limits, origin="lower", extent=extent)
-            for radius in np.ravel(circles):
+            for radius in np.ravel(circles[title] if isinstance(circles, Mapping) else circles):
                 axes.add_patch(Circle((0, 0), radius, fill=False, linewidth=0.8))
             axes.set(title=title, xlabel=f"$z$ ({unit})", ylabel=f"$x$ ({unit})")
             axes.grid(visible=False)
+            axes.locator_params(nbins=5)
             axes.label_outer()
         for spare in grid.flat[len(maps) :]:
             spare.remove()
-        figure.colorbar(image, ax=figure.axes, label=label, extend="both", aspect=20 * rows)
+        ends = "both" if limits[0] else "max"
+        figure.colorbar(image, ax=figure.axes, label=label, extend=ends, aspect=20 * rows)
     return figure

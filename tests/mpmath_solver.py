@@ -17,8 +17,20 @@ def _bessel_j(order, z):
     return mp.besselj(order, z, maxprec=200_000, maxterms=10**6)
 
 
-def _second_solution(order, z):
+def _bessel_y(order, z):
     return mp.bessely(order, z, maxprec=200_000, maxterms=10**6)
+
+
+def _decaying(order, z):
+    """A Hankel function, up to a constant."""
+    return mp.expjpi(-order / 2) * mp.besselk(order, -1j * z)
+
+
+def _second_solution(order, z):
+    """A function and order that are far from parallel to J, so that few digits cancel."""
+    if abs(order.imag) > 10:
+        return _bessel_j, -order
+    return _decaying if z.imag > 100 else _bessel_y, order
 
 
 def _coefficient(radii, transverse, radial, partner, k0, degree, host, electric):
@@ -34,15 +46,16 @@ def _coefficient(radii, transverse, radial, partner, k0, degree, host, electric)
         if j == 0:
             u, v = f, weight * df
             continue
-        g, dg = _riccati(_second_solution, order, k * outer)
+        other = _second_solution(order, k * outer)
+        g, dg = _riccati(*other, k * outer)
         f0, df0 = _riccati(_bessel_j, order, k * radii[j - 1])
-        g0, dg0 = _riccati(_second_solution, order, k * radii[j - 1])
+        g0, dg0 = _riccati(*other, k * radii[j - 1])
         first, second = u * dg0 - v / weight * g0, v / weight * f0 - u * df0
         u, v = first * f + second * g, weight * (first * df + second * dg)
     k = k0 * mp.sqrt(host[0] * host[1])
     v *= host[0 if electric else 1] / k
     f, df = _riccati(_bessel_j, degree + mp.mpf(1) / 2, k * radii[-1])
-    g, dg = _riccati(_second_solution, degree + mp.mpf(1) / 2, k * radii[-1])
+    g, dg = _riccati(_bessel_y, degree + mp.mpf(1) / 2, k * radii[-1])
     return (v * f - u * df) / (v * (f + 1j * g) - u * (df + 1j * dg))
 
 

@@ -79,7 +79,7 @@ def figure_1(designs: Mapping[int, Cloak]) -> Panels:
         str(label): {"color": colours[j // 3 % 4], "linestyle": dashes[j % 3]}
         for j, label in enumerate(designs)
     }
-    radial = profile_panel(designs, "eps_r", styles=styles, options={"ylim": (0, 2)})
+    radial = profile_panel(designs, "eps_r", styles=styles, options={"ylim": (0, 3)})
     return [profile_panel(designs, styles=styles), radial]
 
 

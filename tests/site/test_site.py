@@ -1,0 +1,145 @@
+"""Open the built book in Chromium, served from a subfolder of a local static host."""
+
+import functools
+import http.server
+import re
+import shutil
+import threading
+from pathlib import Path
+from urllib.parse import unquote, urldefrag
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+ROOT = Path(__file__).parents[2]
+PAGES = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text())
+
+FAULTS = r"""async () => {
+    document.querySelectorAll("details").forEach(fold => fold.open = true);
+    await window.MathJax?.startup?.promise;
+    const article = document.querySelector("article"), all = s => [...article.querySelectorAll(s)];
+    await Promise.allSettled(all("img").map(image => image.decode()));
+    const prose = article.cloneNode(true);
+    prose.querySelectorAll("pre, code, mjx-container, script").forEach(node => node.remove());
+    return [
+        ...all("mjx-merror, mjx-mtext[style*='red']").map(e => `broken maths: ${e.textContent}`),
+        ...all(".math").filter(e => !e.querySelector("mjx-container")).map(e => `raw maths: ${e.textContent}`),
+        ...(prose.textContent.match(/\$|\\[a-zA-Z(\[]+|\{[a-z:]+\}/g) ?? []).map(s => `raw markup: ${s}`),
+        ...all("img").filter(e => !e.naturalWidth).map(e => `missing image: ${e.src}`),
+        ...all("img").filter(e => !e.alt.includes(" ")).map(e => `no alt text: ${e.src}`),
+        ...(document.documentElement.scrollWidth > innerWidth ? ["wider than the screen"] : []),
+    ];
+}"""
+
+
+class QuietHandler(http.server.SimpleHTTPRequestHandler):
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture(scope="module")
+def site():
+    handler = functools.partial(QuietHandler, directory=ROOT / "_build")
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/html/"
+        server.shutdown()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
+    executable = next(found, None) or pytest.fail("Chromium is not on PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=executable)
+
+
+@pytest.fixture
+def page(browser, site):
+    """A phone-sized page. Its `troubles` are outside requests, failed loads and script errors."""
+    page = browser.new_page(viewport={"width": 390, "height": 800})
+    page.troubles = []
+
+    def block(route):
+        page.troubles.append(f"outside request: {route.request.url}")
+        route.abort()
+
+    page.route(lambda url: not url.startswith(site), block)
+    page.on("response", lambda got: got.status < 400 or page.troubles.append(f"missing: {got.url}"))
+    page.on("pageerror", lambda error: page.troubles.append(f"script error: {error}"))
+    yield page
+    page.close()
+
+
+def dead_links(page, site):
+    links = page.eval_on_selector_all("a[href]", "links => links.map(link => link.href)")
+    for link in {link for link in links if link.startswith("http://127.0.0.1")}:
+        url, anchor = urldefrag(link)
+        target = ROOT / "_build/html" / unquote(url.removeprefix(site))
+        if not target.is_file() or (
+            anchor and f'id="{unquote(anchor)}"' not in target.read_text("utf-8")
+        ):
+            yield f"dead link: {link}"
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_page(page, site, name):
+    page.goto(f"{site}{name}.html")
+    assert [*page.evaluate(FAULTS), *dead_links(page, site), *page.troubles] == []
+
+
+def test_the_checks_notice_faults(page, site):
+    page.goto(f"{site}book/layers.html")
+    page.evaluate(
+        r"""async () => {
+            await MathJax.startup.promise;
+            const article = document.querySelector("article");
+            article.insertAdjacentHTML("beforeend", `<p class="math">\\(\\frac{1}\\)</p>`);
+            await MathJax.typesetPromise();
+            article.insertAdjacentHTML("beforeend", `<p class="math">$x$</p>
+                <a href="#nowhere">x</a><img src="/elsewhere.png">`);
+        }"""
+    )
+    kinds = {
+        fault.split(":")[0]
+        for fault in (*page.evaluate(FAULTS), *dead_links(page, site), *page.troubles)
+    }
+    assert kinds >= {"broken maths", "raw maths", "raw markup", "missing image", "no alt text"}
+    assert kinds >= {"dead link", "outside request"}
+
+
+def test_the_front_page_leads_to_the_book_and_search_finds_a_chapter(page, site):
+    page.goto(site)
+    page.wait_for_url("**/book/index.html")
+    page.goto(f"{site}search.html?q=Lorentzian")
+    expect(page.locator("#search-results")).to_contain_text("Other bell shapes")
+    assert page.troubles == []
+
+
+def test_the_explorer(page, site):
+    def curves():
+        return [page.inner_html(f"#explorer-{name}") for name in ("profile", "pattern")]
+
+    page.goto(f"{site}book/explorer.html")
+    level = page.locator("#explorer-level")
+    # These levels come from an independent calculation.
+    expect(level).to_have_text("−56.76 dB")
+    page.select_option("#explorer-family", label="Gaussian")
+    expect(level).to_have_text("−54.97 dB")
+    page.press("#explorer-layers", "ArrowRight")
+    page.press("#explorer-layers", "ArrowRight")
+    expect(page.locator("#explorer-layers-value")).to_have_text("N = 70")
+    expect(level).to_have_text("−69.61 dB")
+
+    before = curves()
+    page.press("#explorer-parameter", "ArrowLeft")
+    expect(level).not_to_have_text("−69.61 dB")
+    assert all(old != new for old, new in zip(before, curves(), strict=True))
+
+    for family in range(page.locator("#explorer-family option").count()):
+        page.select_option("#explorer-family", index=family)
+        for key in ("Home", "End"):
+            page.press("#explorer-layers", key)
+            page.press("#explorer-parameter", key)
+            assert not re.search("NaN|undefined", page.inner_html("#explorer"))
+    assert page.troubles == []

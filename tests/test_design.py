@@ -1,0 +1,158 @@
+"""From a generating function to materials and layers."""
+
+import json
+import math
+from pathlib import Path
+
+import mpmath
+import numpy as np
+import pytest
+import sympy as sp
+from numpy.testing import assert_allclose
+
+from cloak import AccuracyError, Cloak, _generating, paper, profiles, symbolic
+from cloak.paper import printed
+from cloak.symbolic import a, b, derive, r
+
+# Not the paper's geometry, in which b - a = a = b/2 hides mix-ups.
+VALUES = {"a": 0.7, "b": 2.3, "p": 0.2, "d": 3.1, "s": 4.0, "T": 0.45, "n": 2}
+INNER, OUTER = VALUES["a"], VALUES["b"]
+FAMILIES = [*printed.EPS_T, "gaussian_quadratic", "power_quadratic"]
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_numbers_keep_the_digits_of_the_closed_form(family):
+    g = getattr(profiles, family).subs(profiles.n, 2)
+    design = Cloak(g, INNER, OUTER, **{s.name: VALUES[s.name] for s in g.free_symbols - {r, a, b}})
+    radii = INNER + np.array([1e-13, 1e-9, 1e-4, 0.3, 1.1, 1.59])
+    for name, formula in derive(g)._asdict().items():
+        assert not formula.has(sp.Integral)
+        symbols = sorted(formula.free_symbols - {r}, key=str)
+        exact = sp.lambdify([r, *symbols], formula, "mpmath")
+        with mpmath.workdps(80):
+            given = [mpmath.mpf(VALUES[s.name]) for s in symbols]
+            expected = [float(exact(mpmath.mpf(radius), *given)) for radius in radii]
+        assert_allclose(getattr(design, name)(radii), expected, rtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    "g",
+    [
+        sp.expand((r - a) * (b - r)),
+        (r - INNER) * (OUTER - r),
+        lambda x: (x - INNER) * (OUTER - x),
+        lambda x: math.fsum([x, -INNER]) * (OUTER - x),
+        (sp.Symbol("r") - sp.Symbol("a")) * (sp.Symbol("b") - sp.Symbol("r")),
+    ],
+    ids=["expanded", "floats", "callable", "scalar callable", "own symbols"],
+)
+def test_every_spelling_of_the_bell_keeps_its_digits_near_a(g):
+    radii = INNER + np.array([1e-12, 1e-8, 1e-3, 0.5])
+    x, width = radii - INNER, OUTER - INNER
+    expected = OUTER * x**3 * (3 * width - 2 * x) ** 2 / (6 * width**3 * (width - x) * radii**2)
+    assert_allclose(Cloak(g, INNER, OUTER).eps_r(radii), expected, rtol=1e-11)
+
+
+@pytest.mark.parametrize(
+    ("g", "integral"),
+    [
+        (lambda x: 1 if x < 1.501 else 3, lambda x: x - 1 + 2 * max(x - 1.501, 0)),
+        (sp.Abs(r - 1.3), lambda x: (0.09 + (x - 1.3) * abs(x - 1.3)) / 2),
+        (1 / sp.sqrt(r - a), lambda x: 2 * (x - 1) ** 0.5),
+        (r - 1.2, lambda x: ((x - 1.2) ** 2 - 0.04) / 2),
+        (r**r, lambda x: float(mpmath.quad(lambda t: t**t, [1, x]))),
+        (sp.exp(-(((r - 1.6) / 1e-3) ** 2)), lambda x: math.erfc((1.6 - x) / 1e-3)),
+    ],
+    ids=["jump", "kink", "integrable pole", "changes sign", "no closed form", "narrow"],
+)
+def test_awkward_generating_functions(g, integral):
+    radii = [1.1, 1.55, 1.6, 1.9]
+    expected = [2 * integral(radius) / integral(2) for radius in radii]
+    assert_allclose(Cloak(g, 1, 2).mapping(radii), expected, rtol=1e-11)
+
+
+def test_derive_gives_up_on_a_hard_integral(monkeypatch):
+    monkeypatch.setattr(symbolic, "_INTEGRATION_SECONDS", 0.2)
+    mapping = derive(sp.exp(sp.sin(r) ** 3) * sp.log(r + sp.cos(r))).mapping
+    assert mapping.has(sp.Integral)
+    assert mapping.subs(r, b) == b
+
+
+def test_a_sweep_does_not_repeat_the_symbolic_work():
+    def sweep(widths):
+        for width in widths:
+            Cloak(profiles.lorentzian, 1, 2, T=width).discretize(8)
+            Cloak(profiles.lorentzian.subs(profiles.T, width), 1, 2).discretize(8)
+        return _generating._compiled.cache_info().misses
+
+    assert sweep([0.31]) == sweep([0.32, 0.43, 0.57])
+
+
+def test_layers_are_those_of_the_reference_cloaks():
+    cases = json.loads((Path(__file__).parent / "data/reference_spheres.json").read_text())
+    for name, case in zip(("Pendry", "Quadratic", "Power quadratic"), cases, strict=False):
+        sphere = paper.Study().sphere(paper.finalists()[name])
+        for column in ("radii", "eps_t", "eps_r", "mu_t", "mu_r"):
+            assert_allclose(getattr(sphere, column), np.array(case[column], float), rtol=1e-11)
+
+
+def test_values_at_the_surfaces():
+    bell = Cloak((r - a) * (r - b), 1, 3)
+    assert bell.mapping([1, 3]) == pytest.approx([0, 3])
+    assert bell.eps_t([1, 3]).tolist() == [0, 0]
+    assert bell.eps_r([1, 3]).tolist() == [0, np.inf]
+
+
+@pytest.mark.parametrize(
+    ("g", "options", "words"),
+    [
+        (1, {"a": 2}, "a = 2.0 must be less than .* b = 2.0"),
+        (1, {"a": 0}, "a must be positive"),
+        (1, {"b": np.nan}, "b must be real and finite"),
+        (0, {}, "integral of g .* vanishes"),
+        (r - (a + b) / 2, {}, "integral of g .* vanishes"),
+        (profiles.quadratic, {"p": 1}, "symbols without values: d, s"),
+        (sp.Function("h")(r), {}, r"without values: h\(r\)"),
+        (profiles.gaussian, {"T": 1, "t": 1}, "no parameter called t"),
+        (profiles.gaussian, {"T": [1, 2]}, "T must be a single number"),
+        (np.exp, {"T": 1}, "no parameter T"),
+        ("print('evaluated')", {}, "not str"),
+        (None, {}, "not NoneType"),
+        (sp.I * r, {}, "must be real"),
+        (sp.sqrt(r - 1.5), {}, "not a finite real number at r = 1"),
+        (lambda x: [1, 2], {}, "one number for each radius"),
+    ],
+)
+def test_bad_cloak(g, options, words):
+    with pytest.raises(ValueError, match=words):
+        Cloak(g, **{"a": 1, "b": 2, **options})
+
+
+@pytest.mark.parametrize(
+    "g", [1 / (r - 1.5), 1 / (r - 1.37) ** 2, 1 / (r - a), sp.sin(1 / (r - a))]
+)
+def test_an_integral_that_does_not_converge_is_refused(g):
+    with pytest.raises(AccuracyError, match="pole"):
+        Cloak(g, 1, 2)
+
+
+@pytest.mark.parametrize(
+    ("g", "arguments", "words"),
+    [
+        *((1, (n,), "layers .* positive integer") for n in (0, -3, 2.5, 3.0, True, "3")),
+        (1, (10**12,), "limit of 100,000"),
+        (1, (3, 0), "core_eps"),
+        (1, (3, 1, np.inf), "core_mu"),
+        (r - 1.3, (5,), "vanishes at r = 1.3, where layer 2"),
+        ((r - 1.7) ** 2, (5,), "vanishes .* layer 4"),
+        (sp.sin(r - 1.5) / (r - 1.5), (3,), "pole or no value .* layer 2"),
+    ],
+)
+def test_bad_layers(g, arguments, words):
+    with pytest.raises(ValueError, match=words):
+        Cloak(g, 1, 2).discretize(*arguments)
+
+
+def test_a_radius_outside_the_shell_is_refused():
+    with pytest.raises(ValueError, match="r = 0.5 is outside the shell"):
+        Cloak(1, 1, 2).eps_r([1.5, 0.5])

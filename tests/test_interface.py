@@ -1,0 +1,137 @@
+"""Shapes, defaults, immutability, limits and the words of errors."""
+
+import pickle
+import tracemalloc
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from cloak import Cloak, LayeredSphere, incident, profiles, scatter
+
+GLASS = LayeredSphere([1, 2], [2.25, 3])
+
+
+def test_defaults():
+    sphere = LayeredSphere([1, 2], [2, 3], mu_t=[4, 5])
+    assert sphere == LayeredSphere([1, 2], [2, 3], [2, 3], [4, 5], [4, 5])
+    assert GLASS.mu_t.tolist() == GLASS.mu_r.tolist() == [1, 1]
+
+
+def test_leading_axes_broadcast():
+    sphere = LayeredSphere([1, 2], np.linspace(2, 3, 8).reshape(4, 1, 2))
+    result = scatter(sphere, [0.5, 1, 2], host_eps=np.reshape([1, 2], (2, 1, 1)))
+    assert result.q_ext.shape == result.a.shape[:-1] == (2, 4, 3)
+    assert result.differential_cross_section(np.ones((5, 1)), np.ones(6)).shape == (2, 4, 3, 5, 6)
+    alone = scatter(LayeredSphere([1, 2], sphere.eps_t[3, 0]), 0.5, host_eps=2)
+    assert_allclose(result.amplitudes([0.4])[1][1, 3, 0], alone.amplitudes([0.4])[1])
+
+
+def test_an_empty_sweep_gives_empty_results():
+    assert scatter(GLASS, []).q_sca.shape == (0,)
+
+
+def test_a_small_sphere_radiates_nothing_along_its_dipole():
+    result = scatter(LayeredSphere([1e-3], [2]))
+    along, across = result.differential_cross_section(np.pi / 2, [0, np.pi / 2])
+    assert along < 1e-10 * across
+    assert_allclose(across, (1e-9 / 4) ** 2, rtol=1e-5)
+
+
+def test_gain_is_not_turned_into_loss():
+    assert scatter(LayeredSphere([1], [2 - 0.1j])).q_abs < 0
+
+
+@pytest.mark.parametrize(
+    ("thing", "array"),
+    [
+        (GLASS, "radii"),
+        (scatter(GLASS), "a"),
+        (scatter(GLASS, [1, 2]), "q_sca"),
+        (incident.scatter_field(GLASS, incident.plane_wave()), "amplitudes"),
+    ],
+)
+def test_objects_stay_immutable_through_pickling(thing, array):
+    copy = pickle.loads(pickle.dumps(thing))
+    assert repr(copy) == repr(thing)
+    assert np.array_equal(getattr(copy, array), getattr(thing, array))
+    for one in (thing, copy):
+        with pytest.raises(AttributeError):
+            setattr(one, array, 1)
+        with pytest.raises(ValueError, match="read-only"):
+            getattr(one, array)[0] = 1
+
+
+def test_a_cloak_can_be_pickled():
+    design = Cloak(profiles.gaussian, 1, 2, T=0.3)
+    assert pickle.loads(pickle.dumps(design)).discretize(5) == design.discretize(5)
+
+
+def test_a_sphere_keeps_its_own_copy_of_the_input():
+    radii = np.array([1.0, 2.0])
+    sphere = LayeredSphere(radii, 2)
+    radii[0] = 5
+    assert sphere.radii[0] == 1
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (([0, 1], 2), "radii of layer 0 .* positive"),
+        (([1, -1], 2), "radii of layer 1 .* positive"),
+        (([1, 2j], 2), "radii of layer 1 .* real"),
+        (([1, np.inf], 2), "radii of layer 1 .* finite"),
+        (([1, 3, 3], 2), "radii of layer 2 .* increase"),
+        (([1, np.nan], 2), "radii of layer 1 .* NaN"),
+        (([1, 2], 2, [1, np.nan]), "eps_r of layer 1 .* NaN"),
+        (([1, 2], 2, 2, [[1, 1], [1, 0]]), r"mu_t of layer 1 in sphere \[1\] .* zero"),
+        (([1, 2], [2, np.inf]), "eps_t of layer 1 .* only the core"),
+        (([1, 2], [2, 2], [np.inf, 2]), "eps_r of layer 0 .* eps_t = inf"),
+        (([1], 2, 2, np.inf), "mu_t of layer 0"),
+        (([1, 2], [2]), "eps_t has length 1 but radii has length 2"),
+        (([], []), "radii is empty"),
+        ((np.ones((3, 1)), np.ones((2, 1))), "do not broadcast"),
+        (([1, 2], ["2", "3"]), "eps_t must be numbers"),
+        (([1, 2], [2, None]), "eps_t must be numbers"),
+        (([[1, 2], [1]], 2), "radii must be numbers"),
+        ((np.arange(1, 100_003), 2), "limit of 100,000"),
+    ],
+)
+def test_bad_sphere(arguments, words):
+    with pytest.raises(ValueError, match=words):
+        LayeredSphere(*arguments)
+
+
+@pytest.mark.parametrize(
+    ("sphere", "options", "words"),
+    [
+        (GLASS, {"k0": 0}, "k0 must be positive"),
+        (GLASS, {"k0": [1, np.nan]}, "k0 must be real and finite"),
+        (GLASS, {"host_eps": 2 + 0.1j}, "host_eps must be real"),
+        (GLASS, {"k0": 1e9}, "size parameter .* limits"),
+        (GLASS, {"k0": [1, 1e-12]}, r"size parameter .* sphere \[1\]"),
+        (GLASS, {"k0": np.full(10_000, 9000.0)}, "limit of 50,000,000"),
+        (GLASS.with_core([2, 3]), {"k0": [1, 2, 3]}, "does not broadcast"),
+        (LayeredSphere([1, 2], [2, 1e300]), {}, "layer 1: .* limit"),
+        (LayeredSphere([1, 2], 2, [2, 1e-200]), {}, "layer 1: .*eps_t / eps_r.* limit"),
+        (LayeredSphere([1], -2, 3), {}, "layer 0: the core is hyperbolic"),
+        (LayeredSphere(np.linspace(1, 1e4, 90_000), 2, 3), {}, "radial steps .* limit"),
+        (Cloak(1, 1, 2), {}, "discretize"),
+    ],
+)
+def test_bad_scatter(sphere, options, words):
+    with pytest.raises(ValueError, match=words):
+        scatter(sphere, **options)
+
+
+def test_the_working_memory_of_a_sweep_is_bounded():
+    sphere = Cloak(1, 1, 2).discretize(30)
+
+    def overhead(spheres):
+        tracemalloc.start()
+        result = scatter(sphere, np.linspace(1, 1.1, spheres))
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return peak - 2 * result.a.nbytes
+
+    assert overhead(8000) < 1.5 * overhead(1000)

@@ -1,0 +1,85 @@
+"""The optimiser, the errors of manufacture and the stored designs."""
+
+import mpmath_solver
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from cloak import Cloak, optimize, paper, scatter
+from cloak.paper import beyond
+
+START = Cloak(1, 1.3, 2).discretize(4, core_eps=np.inf)
+FLOORS = {"smooth-30": -95, "free-30": -150, "free-5": -100, "free-4": -59.46}
+
+
+@pytest.mark.parametrize("name", beyond.recipes())
+def test_mpmath_confirms_each_stored_level(name):
+    sphere, orders = beyond.stored(name), np.arange(1, 21)
+    exact = mpmath_solver.coefficients(sphere, 1.0, orders)
+    level = 10 * np.log10(2 / paper.B**2 * (abs(exact) ** 2 @ (2 * orders + 1)).sum())
+    assert scatter(sphere).level_db == pytest.approx(level, abs=0.02)
+    assert level <= FLOORS.get(name, 0)
+
+
+@pytest.mark.parametrize("name", FLOORS)
+def test_stored_designs_obey_the_rules_and_hide_any_core(name):
+    sphere = beyond.stored(name)
+    assert_allclose(sphere.radii, np.linspace(np.pi, 2 * np.pi, int(name.split("-")[1]) + 1))
+    assert (sphere.eps_t[0], sphere.mu_t[0]) == (1.45**2, 1)
+    for eps, mu in ((sphere.eps_t, sphere.mu_t), (sphere.eps_r, sphere.mu_r)):
+        assert np.isrealobj(eps) and (eps > 0).all() and np.array_equal(eps[1:], mu[1:])
+    assert (scatter(sphere.with_core([1, 12, -10 + 1j, np.inf])).level_db < FLOORS[name]).all()
+
+
+def test_the_smooth_recipe_reaches_its_floor_within_its_bounds():
+    for sphere in (beyond.recipes()["smooth-30"](), beyond.stored("smooth-30")):
+        assert scatter(sphere).level_db < -95
+        assert sphere.eps_t[1:].min() >= 0.1 and sphere.eps_t[1:].max() <= 5
+
+
+def test_a_smooth_profile_respects_tight_bounds():
+    found = optimize.smooth_profile(1, 3, 8, eps_t_bounds=(0.9, 1.9), terms=4).discretize(8)
+    assert found.eps_t[1:].min() >= 0.9 and found.eps_t.max() <= 1.9
+
+
+def test_free_layers_respect_bounds_and_improve_every_wavenumber():
+    band = [0.8, 1.2]
+    found = optimize.free_layers(START, k0=band, eps_t_bounds=(1, 3), eps_r_bounds=(0.01, 1))
+    assert (scatter(found, band).q_sca < scatter(START, band).q_sca / 3).all()
+    assert found.eps_t[0] == np.inf and np.array_equal(found.radii, START.radii)
+    assert found.eps_t[1:].min() >= 1 and found.eps_t[1:].max() <= 3
+    assert found.eps_r[1:].min() >= 0.01 and found.eps_r[1:].max() <= 1
+
+
+def test_errors_have_the_stated_size_and_spare_the_core():
+    copies = optimize.with_errors(START, material_error=0.01, thickness_error=0.03, samples=4000)
+    factors = copies.mu_r[:, 1:] / START.mu_r[1:]
+    assert factors.std() == pytest.approx(0.01, rel=0.03)
+    assert (np.diff(copies.radii) / np.diff(START.radii)).std() == pytest.approx(0.03, rel=0.03)
+    assert abs(np.corrcoef(copies.eps_r[:, 1], copies.mu_r[:, 1])[0, 1]) < 0.06
+    assert (copies.eps_t[:, 0] == np.inf).all() and (copies.radii[:, 0] == 1.3).all()
+
+
+def test_errors_are_seeded():
+    first, again, other = (
+        optimize.with_errors(START, material_error=0.1, seed=s) for s in (1, 1, 2)
+    )
+    assert first == again != other
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda: optimize.smooth_profile(1, 2, 6, eps_t_bounds=(0.1, 1.5), max_steps=5), "not met"),
+        (lambda: optimize.smooth_profile(1, 2, 5000), "layers .* limit"),
+        (lambda: optimize.free_layers(START, eps_r_bounds=(2, 1)), "eps_r_bounds"),
+        (lambda: optimize.free_layers(START, k0=[]), "must not be empty"),
+        (lambda: optimize.free_layers(Cloak(1, 1, 2)), "one LayeredSphere"),
+        (lambda: optimize.with_errors(START, material_error=5), "fraction"),
+        (lambda: optimize.with_errors(START, samples=10**7), "limit"),
+        (lambda: beyond.stored("best"), "choose from smooth-30"),
+    ],
+)
+def test_bad_arguments(call, words):
+    with pytest.raises(ValueError, match=words):
+        call()

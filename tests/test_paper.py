@@ -1,0 +1,84 @@
+"""The paper's designs, claims and algorithm."""
+
+import numpy as np
+import pytest
+import sympy as sp
+from numpy.testing import assert_allclose
+
+from cloak import AccuracyError, LayeredSphere, design, paper, scatter
+from cloak.paper import claims, printed
+from cloak.paper.algorithm import PartialWave
+from cloak.paper.notebook import confirm
+from cloak.symbolic import a, r
+
+BY_ID = {claim.id: claim for claim in claims.CLAIMS}
+
+
+def turned(ids, study=None):
+    outcomes = claims.verify([BY_ID[name] for name in ids], study)
+    return [outcome.claim.id for outcome in outcomes if not outcome.as_recorded]
+
+
+def test_levels_agree_with_an_independent_calculation():
+    expected = [-36.185, -35.526, -35.820, -43.632, -52.001, -42.860, -48.399, -56.758, -47.375]
+    assert_allclose(paper.Study().levels(paper.nine_profiles().values()), expected, atol=5e-4)
+    bells = paper.Study().levels(paper.equal_width_bells().values())
+    assert_allclose(bells, [-56.76, -52.98, -52.46, -52.78], atol=5e-3)
+
+
+@pytest.mark.parametrize("claim", claims.CLAIMS, ids=lambda claim: claim.id)
+def test_the_verdict_is_the_recorded_one(claim):
+    (outcome,) = claims.verify([claim])
+    assert outcome.verdict == claim.recorded, outcome.ours
+
+
+def test_claims_have_their_own_ids_and_misprints_their_corrections():
+    assert len(BY_ID) == len(claims.CLAIMS)
+    assert all(c.correction and c.effect for c in claims.CLAIMS if c.recorded == "misprint")
+
+
+def test_a_wrong_core_turns_verdicts():
+    assert turned(["layered-cloaks-hide"], paper.Study(core_eps=1)) == ["layered-cloaks-hide"]
+    assert turned(["total-gain"], paper.Study(core_eps=12)) == ["total-gain"]
+
+
+def test_a_wrong_sampling_point_turns_verdicts():
+    ids = ["quoted-levels", "best-d", "total-gain", "almost-5-db"]
+    assert turned(ids, paper.Study(sample_at=0.25)) == ids
+
+
+def test_a_wrong_formula_in_the_package_turns_verdicts(monkeypatch):
+    right = design._MATERIAL
+    monkeypatch.setattr(design, "_MATERIAL", lambda r, *rest: right(r * 1.01, *rest))
+    ids = ["quoted-levels", "total-gain", "many-layers-limit"]
+    assert turned(ids) == ids
+
+
+def test_a_changed_printed_formula_turns_verdicts(monkeypatch):
+    monkeypatch.setitem(printed.EPS_R, "linear", printed.EPS_R["linear"] * r / a)
+    difference = next(x for x in printed.EPS_R["sech"].atoms(sp.Add) if x.has(sp.tanh))
+    total = sum(term.as_coeff_Mul()[1] for term in difference.args)
+    monkeypatch.setitem(printed.EPS_R, "sech", printed.EPS_R["sech"].subs(difference, total))
+    assert turned(["linear-eps-r", "sech-eps-r"]) == ["linear-eps-r", "sech-eps-r"]
+
+
+def test_the_checks_of_the_chapters_can_fail():
+    assert not printed.same(sp.Matrix([r, a]), sp.Matrix([r, r]))
+    assert not printed.same(printed.cloak_equation(printed.psi(2 * printed.k0 * r) / r, 1, 1))
+    with pytest.raises(AssertionError, match="not confirmed: it"):
+        confirm(False, "it")
+
+
+@pytest.mark.parametrize(("eps", "digits"), [(3.0, None), (3 + 0.5j, 25)])
+@pytest.mark.parametrize("inward", [False, True])
+def test_the_papers_algorithm_agrees_with_scatter(eps, digits, inward):
+    sphere = LayeredSphere([1, 2, 2.5], [2, eps, 1.5], [3, 1.2, 2], [1, 0.7, 2], [1.5, 1.9, 1])
+    result = scatter(sphere, 1.3)
+    for order in (1, 2, 5):
+        pair = PartialWave(order, 1.3, digits).coefficients(sphere, inward=inward)
+        assert_allclose(pair, np.array([result.a, result.b])[:, order - 1], rtol=1e-10)
+
+
+def test_the_papers_algorithm_says_when_it_overflows():
+    with pytest.raises(AccuracyError, match="precision"):
+        PartialWave(3).coefficients(paper.Study().sphere(paper.finalists()["Quadratic"]))
