@@ -39,6 +39,7 @@ sphinx:
     bibtex_reference_style: label
     bibtex_default_style: plain
     autodoc_member_order: bysource
+    autodoc_preserve_defaults: true
     autodoc_typehints: none
     default_role: literal
     napoleon_use_ivar: true

@@ -39,6 +39,7 @@ parts:
       - file: book/loss-bandwidth-size
       - file: book/tolerances
   - caption: Appendices
+    numbered: 1
     chapters:
       - file: book/equations
       - file: book/solver

@@ -19,7 +19,9 @@ from cloak._checks import Array
 HEADER = ("radius", "eps_t", "eps_r", "mu_t", "mu_r")
 MAX_BYTES = 32_000_000
 _MAX_TITLE_ROWS = 200
-_REMARKS = {"layer", "name", "material", "note", "notes", "comment", "comments"}
+_REMARKS = {"layer", "name", "label", "material", "description"} | {
+    word + plural for word in ("note", "comment", "remark") for plural in ("", "s")
+}
 _DELIMITERS = (",", ";", "\t", "|", " ")
 _MAGNITUDE = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[+-]?[0-9]+)?"
 _NUMBER = re.compile(rf"[+-]?{_MAGNITUDE}(?:j|[+-](?:{_MAGNITUDE})?j)?")
@@ -186,15 +188,10 @@ def _column_places(start: int, names: list[str], rows: list[Row]) -> dict[str, i
 def _check_decimal_marks(cells: list[tuple[int, str, str]], delimiter: str) -> None:
     """Refuse 1,234 or 1.234 when nothing in the table says whether the mark groups thousands."""
     points, commas = ([cell for cell in cells if mark in cell[2]] for mark in ".,")
-    if points and commas:
-        (number, name, cell), other = sorted((points[0], commas[0]), reverse=True)
-        raise ValueError(
-            f"row {number}: {name} is {cell[:40]!r}, but row {other[0]} has {other[2][:40]!r}; "
-            "use one decimal mark throughout, and no thousands separators"
-        )
-    unusual = points if delimiter == ";" else commas
-    if unusual and all(re.fullmatch(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", cell) for *_, cell in unusual):
-        number, name, cell = unusual[0]
+    marked = points + commas if points and commas else points if delimiter == ";" else commas
+    doubtful = [cell for cell in marked if re.fullmatch(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", cell[2])]
+    if doubtful and (len(doubtful) == len(marked) or (points and commas)):
+        number, name, cell = doubtful[0]
         raise ValueError(
             f"row {number}: {name} is {cell!r}, which may be a decimal or thousands; "
             f"write {cell}0 or {re.sub('[.,]', '', cell)}"

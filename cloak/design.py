@@ -204,4 +204,8 @@ class Cloak:
         if not isinstance(self.g, sp.Expr):
             return None
         values = (rf"{sp.latex(sp.Symbol(name))} = {v:g}" for name, v in self._values().items())
-        return rf"$\displaystyle g = {sp.latex(self.g)}, \quad " + r",\ ".join(values) + "$"
+        return (
+            rf"$\displaystyle g = {sp.latex(self.g, order='rev-lex')}, \quad "
+            + r",\ ".join(values)
+            + "$"
+        )

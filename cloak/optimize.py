@@ -65,6 +65,8 @@ def smooth_profile(
     bell = (r - symbolic.a) * (symbolic.b - r)
     radii = Cloak(bell, a, b).discretize(count("layers", layers, MAX_FREE_LAYERS)).radii
     low, high = np.log(_bounds("eps_t_bounds", eps_t_bounds))
+    if not low < np.log(mean := b / (b - a)) < high:
+        raise ValueError(f"eps_t_bounds must enclose b/(b - a) = {mean:.4g}, the mean eps_t")
     margin = 1e-3 * (high - low)  # A penalty holds a bound only nearly, so it starts inside.
     residuals = _residuals(b, core_eps, core_mu, k0)
 
@@ -97,8 +99,7 @@ def smooth_profile(
         stiffness *= 30
     raise ValueError(
         f"eps_t_bounds were not met: the best profile has eps_t from {eps_t.min():.4g} to "
-        f"{eps_t.max():.4g}, and every profile has the mean b/(b - a) = {b / (b - a):.4g}; "
-        "widen the bounds, or allow more terms or steps"
+        f"{eps_t.max():.4g}; widen the bounds, or allow more terms or steps"
     )
 
 

@@ -31,7 +31,10 @@ class Formulas(NamedTuple):
 
     def _repr_latex_(self) -> str:
         names = ("f", r"\varepsilon_t", r"\varepsilon_r")
-        rows = (f"{name} &= {sp.latex(value)}" for name, value in zip(names, self, strict=True))
+        rows = (
+            f"{name} &= {sp.latex(value, order='rev-lex')}"
+            for name, value in zip(names, self, strict=True)
+        )
         return r"$\displaystyle \begin{aligned}" + r" \\[1ex] ".join(rows) + r"\end{aligned}$"
 
 
@@ -70,7 +73,8 @@ def _expression(g: object) -> sp.Expr:
         expression = None
     if not isinstance(expression, sp.Expr) or expression.is_Matrix:
         raise ValueError(
-            f"g must be a SymPy expression in r, a number or a function, not {type(g).__name__}"
+            f"g must be a SymPy expression in r or a number, not {type(g).__name__}; "
+            "a Cloak also takes a function"
         )
     ours = {symbol.name: symbol for symbol in (r, a, b)}
     return expression.xreplace({s: ours.get(str(s), s) for s in expression.free_symbols})
@@ -91,8 +95,10 @@ def _derive(g: sp.Expr) -> Formulas:
 
 def _closed_form(g: sp.Expr) -> list[sp.Expr]:
     if g.is_polynomial(r):
-        primitive = sp.Poly(g, r).integrate().as_expr()
-        return [sp.factor(primitive.subs(r, end) - primitive.subs(r, a)) for end in (r, b)]
+        primitive = sp.Poly(sp.nsimplify(g, rational=True), r).integrate().as_expr()
+        order = (r, b, a, *sorted(g.free_symbols - {r, a, b}, key=str))  # Gives b - a, not a - b.
+        areas = (primitive.subs(r, end) - primitive.subs(r, a) for end in (r, b))
+        return [sp.factor(area, *(order if g.is_polynomial(*order) else ())) for area in areas]
     # About the middle of the shell, bell shapes are even and SymPy recognises them.
     x = sp.Dummy("x", real=True)
     middle, half = sp.symbols("m h", positive=True, cls=sp.Dummy)

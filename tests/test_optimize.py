@@ -70,7 +70,8 @@ def test_errors_are_seeded():
 @pytest.mark.parametrize(
     ("call", "words"),
     [
-        (lambda: optimize.smooth_profile(1, 2, 6, eps_t_bounds=(0.1, 1.5), max_steps=5), "not met"),
+        (lambda: optimize.smooth_profile(1, 2, 6, eps_t_bounds=(0.1, 1.5)), "must enclose"),
+        (lambda: optimize.smooth_profile(1, 2, 6, eps_t_bounds=(1.9, 2.1), terms=1), "not met"),
         (lambda: optimize.smooth_profile(1, 2, 5000), "layers .* limit"),
         (lambda: optimize.free_layers(START, eps_r_bounds=(2, 1)), "eps_r_bounds"),
         (lambda: optimize.free_layers(START, k0=[]), "must not be empty"),

@@ -40,7 +40,12 @@ FAMILIES: dict[str, tuple[str, list[float], float, Callable[[float], Cloak]]] = 
     "Gaussian": ("T/a", WIDTHS, 0.3, lambda width: gaussian(width * A)),
     "Lorentzian": ("T/a", WIDTHS, 0.35, by_width(profiles.lorentzian)),
     "Sech": ("T/a", WIDTHS, 0.4, by_width(profiles.sech)),
-    "Gaussian-quadratic": ("T/a", WIDTHS, 0.5, by_width(profiles.gaussian_quadratic)),
+    "Gaussian-quadratic": (
+        "T/a",
+        WIDTHS,
+        0.5,
+        by_width(profiles.gaussian_quadratic),
+    ),
     "Power quadratic, n = 2, d = b": (
         "s",
         [0.5, 1, 2, 3, 5, 8, 12, 18, 25, 40, 80],
@@ -62,9 +67,13 @@ def rounded(values: ArrayLike, digits: int) -> Any:
 
 def layered(designs: list[Cloak], layers: int) -> dict[str, Any]:
     """Each array has one row for each design."""
-    spheres = LayeredSphere.stack(Study().sphere(design, layers) for design in designs)
+    spheres = LayeredSphere.stack(
+        Study().sphere(design, layers) for design in designs
+    )
     result = scatter(spheres)
-    pattern = result.differential_cross_section(np.radians(DEGREES)) / (np.pi * B**2)
+    pattern = result.differential_cross_section(np.radians(DEGREES)) / (
+        np.pi * B**2
+    )
     return {
         "level": rounded(result.level_db, 2),
         "pattern": rounded(10 * np.log10(np.maximum(pattern, 1e-14)), 1),

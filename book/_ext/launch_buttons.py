@@ -1,5 +1,7 @@
 """Show the Binder and repository buttons only once _config.yml has the repository's address."""
 
+from typing import Any
+
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
@@ -11,6 +13,19 @@ def follow_the_address(app: Sphinx, config: Config) -> None:
         options["launch_buttons"] = {}
 
 
+def drop_thebe(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], _: object
+) -> None:
+    """The book offers no Thebe button, and its script fails because it is added twice."""
+    scripts = context["script_files"]
+    scripts[:] = [
+        one
+        for one in scripts
+        if "thebe" not in f"{one.filename}{one.attributes}".lower()
+    ]
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", follow_the_address, priority=100)
+    app.connect("html-page-context", drop_thebe, priority=900)
     return {"parallel_read_safe": True}

@@ -212,5 +212,5 @@ def _match(batch: Batch, orders: Array, state: Array, error: Array) -> Solution:
     inverse = np.where(psi[:, 2:] == 0, 0, 1 / (regular - 1j * singular))
     gain = x * (inverse.real**2 + inverse.imag**2)
     coefficients = regular * inverse
-    error = gain * error + _ROUNDING * np.sqrt(4 + x) * abs(coefficients)
+    error = np.where(inverse == 0, 0, gain * error) + _ROUNDING * np.sqrt(4 + x) * abs(coefficients)
     return Solution(coefficients, gain * (w * p.conj()).imag, error)

@@ -23,8 +23,10 @@ FAULTS = r"""async () => {
     prose.querySelectorAll("pre, code, mjx-container, script").forEach(node => node.remove());
     return [
         ...all("mjx-merror, mjx-mtext[style*='red']").map(e => `broken maths: ${e.textContent}`),
-        ...all(".math").filter(e => !e.querySelector("mjx-container")).map(e => `raw maths: ${e.textContent}`),
-        ...(prose.textContent.match(/\$|\\[a-zA-Z(\[]+|\{[a-z:]+\}/g) ?? []).map(s => `raw markup: ${s}`),
+        ...all(".math").filter(e => !e.querySelector("mjx-container"))
+            .map(e => `raw maths: ${e.textContent}`),
+        ...(prose.textContent.match(/\$|\\[a-zA-Z(\[]+|\{[a-z:]+\}/g) ?? [])
+            .map(s => `raw markup: ${s}`),
         ...all("img").filter(e => !e.naturalWidth).map(e => `missing image: ${e.src}`),
         ...all("img").filter(e => !e.alt.includes(" ")).map(e => `no alt text: ${e.src}`),
         ...(document.documentElement.scrollWidth > innerWidth ? ["wider than the screen"] : []),
