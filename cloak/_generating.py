@@ -83,16 +83,26 @@ def from_callable(g: Callable[[Any], Any], inner: float, outer: float) -> Sample
 
     def at_one(radius: float) -> Any:
         try:
-            return g(radius)
+            value = g(radius)
         except ArithmeticError:
             return np.nan
+        except TypeError as error:
+            raise ValueError(f"g must be a function of the radius alone: {error}") from error
+        if isinstance(value, sp.Basic) and value.free_symbols:
+            names = ", ".join(sorted(map(str, value.free_symbols)))
+            raise ValueError(f"g returns symbols without values: {names}; give it as an expression")
+        return value
 
     def at(radii: Array) -> Array:
         try:
             result = g(radii.copy())
-        except (TypeError, ValueError):
+        except (TypeError, ValueError, AttributeError):
             result = None
-        if np.shape(result) != radii.shape:
+        if (
+            not isinstance(result, np.ndarray)
+            or result.shape != radii.shape
+            or result.dtype == object
+        ):
             result = [at_one(radius) for radius in radii.tolist()]
         values = _real(result)
         if values.shape != radii.shape:

@@ -63,7 +63,7 @@ def read(path: Path, max_rows: int) -> tuple[dict[str, list[complex]], list[int]
     lines = re.split(r"\r\n|\r|\n", _decode(data))
     start, delimiter, names = _find_header(lines)
     rows = []
-    for row in _rows(lines, start, delimiter):
+    for row in _rows(lines, start, delimiter, names):
         rows.append(row)
         if len(rows) > max_rows:
             raise ValueError(f"row {row[0]}: the table is above the limit of {max_rows:,} rows")
@@ -97,7 +97,8 @@ def _decode(data: bytes) -> str:
 
 
 def _split(line: str, delimiter: str) -> list[str]:
-    line = line.strip() if delimiter == " " else line
+    if delimiter == " ":  # A unit stays with the name before it.
+        line = re.sub(r"(?i)(radius) +(?=[(\[])", r"\1", line.strip())
     cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
     return [cell.strip() for cell in cells]
 
@@ -120,11 +121,8 @@ def _find_header(lines: list[str]) -> tuple[int, str, list[str]]:
             names = [_name(cell) for cell in _split(line.lstrip("#")[:2000], delimiter)]
             missing = [name for name in HEADER[:2] if name not in names]
             # A title or comment may mention the columns in passing.
-            prose = (delimiter == " " or line.startswith("#")) and not set(names) <= {
-                *HEADER,
-                *_REMARKS,
-            }
-            if prose and _has_header_below(lines, number):
+            prose = delimiter == " " and not set(names) <= {*HEADER, *_REMARKS}
+            if (prose or line.startswith("#")) and _has_header_below(lines, number):
                 continue
             if not missing:
                 return number, delimiter, names
@@ -143,18 +141,28 @@ def _has_header_below(lines: list[str], number: int) -> bool:
     return any("radi" in line and "eps" in line and not line.startswith("#") for line in below)
 
 
-def _rows(lines: list[str], start: int, delimiter: str) -> Iterator[Row]:
+def _rows(lines: list[str], start: int, delimiter: str, names: list[str]) -> Iterator[Row]:
     for number, line in enumerate(lines[start:], start + 1):
         try:
             cells = _split(line, delimiter)
         except csv.Error as error:
             raise ValueError(f"row {number}: {error}") from None
         # A spreadsheet's error values, such as #REF!, also start with the comment mark.
-        comment = line.lstrip().startswith("#") and not re.match(
-            r"\s*#([A-Z/0]+[!?]|N/A|#+[,;\t])", line
-        )
-        if any(cells) and not comment:
+        if re.match(r"\s*#(?![A-Z/0]+[!?]|N/A|#+[,;\t])", line):
+            numeric = any(re.match(r"[+-]?[.,]?\d", cell) for cell in cells[1:])
+            if names[0] in _REMARKS and numeric:
+                raise ValueError(
+                    f"row {number}: {cells[0][:40]!r} may start a comment or name a layer; "
+                    "remove the # or the row"
+                )
+        elif line.count('"') % 2 and any(map(_opens_a_quote, line.split(delimiter))):
+            raise ValueError(f"row {number}: a quote is not closed; keep each cell on one line")
+        elif any(cells):
             yield number, cells
+
+
+def _opens_a_quote(cell: str) -> bool:
+    return cell.lstrip().startswith('"') and cell.count('"') % 2 == 1
 
 
 def _column_places(start: int, names: list[str], rows: list[Row]) -> dict[str, int]:

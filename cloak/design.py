@@ -152,6 +152,12 @@ class Cloak:
         distance = (np.arange(layers) + sample_at) / layers * (self.b - self.a)
         self._require_regular(distance)
         material = self._material(distance)
+        if not (usable := np.isfinite(material["eps_r"]) & (material["eps_r"] != 0)).all():
+            bad = int(usable.argmin())
+            raise ValueError(
+                f"g gives eps_r = {material['eps_r'][bad]} in layer {bad + 1}: "
+                "g or its integral is too near zero there; widen the profile or move the samples"
+            )
         return LayeredSphere(
             np.linspace(self.a, self.b, layers + 1),
             *(np.append(c, material[n]) for c in (core_eps, core_mu) for n in ("eps_t", "eps_r")),

@@ -24,9 +24,14 @@ __all__ = ["ScatteredField", "dipole", "plane_wave", "scatter_field"]
 
 
 def plane_wave(
-    direction: ArrayLike = (0, 0, 1), polarization: ArrayLike = (1, 0, 0), k0: float = 1.0
+    direction: ArrayLike = (0, 0, 1),
+    polarization: ArrayLike = (1, 0, 0),
+    k0: float = 1.0,
+    *,
+    host_eps: float = 1.0,
+    host_mu: float = 1.0,
 ) -> Field:
-    """A plane wave in vacuum, whose electric field at the origin is `polarization`.
+    """A plane wave whose electric field at the origin is `polarization`.
 
     Examples
     --------
@@ -38,23 +43,32 @@ def plane_wave(
     heading, amplitude = heading / np.linalg.norm(heading), _vector("polarization", polarization)
     if abs(heading @ amplitude) > 1e-12 * np.linalg.norm(amplitude):
         raise ValueError("polarization must be perpendicular to direction")
-    return partial(_plane_wave, heading, amplitude, single("k0", positive_reals("k0", k0)))
+    return partial(_plane_wave, heading, amplitude, *_medium(k0, host_eps, host_mu))
 
 
-def _plane_wave(heading: Array, amplitude: Array, k: float, points: Array) -> tuple[Array, Array]:
+def _plane_wave(
+    heading: Array, amplitude: Array, k: float, admittance: float, points: Array
+) -> tuple[Array, Array]:
     phase = np.exp(1j * k * (vectors("points", points) @ heading))[..., None]
-    return phase * amplitude, phase * np.cross(heading, amplitude)
+    return phase * amplitude, phase * (admittance * np.cross(heading, amplitude))
 
 
-def dipole(position: ArrayLike, moment: ArrayLike, k0: float = 1.0) -> Field:
-    """An electric dipole in vacuum. Broadside and far away, E = moment · exp(i k0 d) / (k0 d)."""
+def dipole(
+    position: ArrayLike,
+    moment: ArrayLike,
+    k0: float = 1.0,
+    *,
+    host_eps: float = 1.0,
+    host_mu: float = 1.0,
+) -> Field:
+    """An electric dipole. Broadside and far away, E = moment · exp(ikd) / kd, with the host's k."""
     origin = _vector("position", vectors("position", position), may_vanish=True)
-    return partial(
-        _dipole, origin, _vector("moment", moment), single("k0", positive_reals("k0", k0))
-    )
+    return partial(_dipole, origin, _vector("moment", moment), *_medium(k0, host_eps, host_mu))
 
 
-def _dipole(origin: Array, moment: Array, k: float, points: Array) -> tuple[Array, Array]:
+def _dipole(
+    origin: Array, moment: Array, k: float, admittance: float, points: Array
+) -> tuple[Array, Array]:
     offset = k * (vectors("points", points) - origin)
     rho = np.linalg.norm(offset, axis=-1, keepdims=True)
     if (rho == 0).any():
@@ -62,7 +76,14 @@ def _dipole(origin: Array, moment: Array, k: float, points: Array) -> tuple[Arra
     outward, wave = offset / rho, np.exp(1j * rho) / rho
     radial = outward * (outward @ moment)[..., None]
     electric = moment - radial + (3 * radial - moment) * (1 / rho**2 - 1j / rho)
-    return wave * electric, wave * (1 + 1j / rho) * np.cross(outward, moment)
+    return wave * electric, admittance * wave * (1 + 1j / rho) * np.cross(outward, moment)
+
+
+def _medium(k0: float, host_eps: float, host_mu: float) -> tuple[float, float]:
+    """The host's wavenumber, and the ratio H/E of a plane wave in it."""
+    given = {"k0": k0, "host_eps": host_eps, "host_mu": host_mu}
+    k0, eps, mu = (single(name, positive_reals(name, value)) for name, value in given.items())
+    return k0 * (eps * mu) ** 0.5, (eps / mu) ** 0.5
 
 
 def _vector(name: str, value: ArrayLike, *, may_vanish: bool = False) -> Array:

@@ -52,7 +52,7 @@ def fields(
     array([0.5, 0. , 0. ])
     """
     sweep = Sweep(sphere, k0, host_eps, host_mu)
-    wavenumber, impedance = sweep.only()
+    _, impedance = sweep.only()
     positions = vectors("points", points)
     flat = positions.reshape(-1, 3)
     waves, expansion = _converged_waves(sweep, incident)
@@ -78,14 +78,13 @@ def fields(
                 radial = functions(radii)[..., repeat]
                 total[:, chosen] = harmonics.synthesize(by_m, radial, theta[chosen], phi[chosen])
 
+    total[1] /= impedance
     if outside.any():
-        background = projection.evaluate(incident or plane_wave(k0=wavenumber), flat[outside])
-        if incident is not None:
-            background = background * np.array([1, impedance])[:, None, None]
-        total[:, outside] += background
+        source = incident or plane_wave(k0=k0, host_eps=host_eps, host_mu=host_mu)
+        total[:, outside] += projection.evaluate(source, flat[outside])
     if not (finite := np.isfinite(total).all(axis=(0, 2))).all():
         raise AccuracyError(f"the field overflows at the point {flat[~finite][0].tolist()}")
-    return total[0].reshape(positions.shape), (total[1] / impedance).reshape(positions.shape)
+    return total[0].reshape(positions.shape), total[1].reshape(positions.shape)
 
 
 def _converged_waves(sweep: Sweep, incident: Field | None) -> tuple[RadialWaves, Expansion]:

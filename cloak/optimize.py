@@ -145,7 +145,7 @@ def free_layers(
     residuals = _residuals(start.radii[-1], core_eps, core_mu, k0)
     factors = np.ones((4, 1, layers + 1))
     if _error("material_error", material_error):
-        factors = _factors(material_error, samples, layers, np.random.default_rng(seed))
+        factors = _factors(material_error, samples, layers, _random(seed))
 
     def columns(logs: Array) -> list[Array]:
         halves = np.split(
@@ -185,11 +185,17 @@ def with_errors(
     (50,)
     """
     _require_one("sphere", sphere)
-    random, layers = np.random.default_rng(seed), sphere.radii.size - 1
+    random, layers = _random(seed), sphere.radii.size - 1
     factors = _factors(_error("material_error", material_error), samples, layers, random)
     stretch = _factors(_error("thickness_error", thickness_error), samples, layers, random)[0]
     radii = sphere.radii + np.cumsum(np.diff(sphere.radii, prepend=0) * (stretch - 1), axis=-1)
     return LayeredSphere(radii, *map(_scaled, sphere._columns()[1:], factors))
+
+
+def _random(seed: int) -> np.random.Generator:
+    if not isinstance(seed, int | np.integer) or seed < 0:
+        raise ValueError(f"seed must be an integer from 0 up, not {seed!r}")
+    return np.random.default_rng(seed)
 
 
 def _factors(error: float, samples: int, layers: int, random: np.random.Generator) -> Array:
@@ -214,6 +220,8 @@ def _residuals(
     mu = numbers("core_mu", core_mu).ravel()
     if not wavenumbers.size or not mu.size or (eps is not None and not eps.size):
         raise ValueError("k0, core_eps and core_mu must not be empty")
+    if eps is not None and 1 not in (eps.size, mu.size) and eps.size != mu.size:
+        raise ValueError(f"core_eps has {eps.size} values but core_mu has {mu.size}")
     orders = np.arange(1, int(orders_needed(wavenumbers.max() * radius)) + 1)
     weight = np.sqrt(2 * (2 * orders + 1)) / (wavenumbers[..., None] * radius)
 

@@ -181,4 +181,4 @@ def _check_values(columns: dict[str, Array]) -> None:
         infinite = np.isinf(columns[name])
         if name.startswith("eps") and infinite.any():
             infinite = infinite & ~conductor
-        refuse(name, infinite, "only the core can be a perfect conductor, given as eps_t = inf")
+        refuse(name, infinite, "only the core can be infinite, as a conductor with eps_t = +inf")

@@ -89,6 +89,8 @@ def _derive(g: sp.Expr) -> Formulas:
             areas = _closed_form(g) or areas
     except (_OutOfEffort, NotImplementedError, sp.PolynomialError, RecursionError):
         pass
+    if areas[1] == 0:
+        raise ValueError("the integral of g from a to b vanishes, so g defines no cloak")
     values = dict(zip(_INGREDIENTS, (g, *areas), strict=True))
     return Formulas(*(formula.xreplace(values) for formula in _GENERAL))
 

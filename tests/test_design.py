@@ -57,13 +57,22 @@ def test_every_spelling_of_the_bell_keeps_its_digits_near_a(g):
     ("g", "integral"),
     [
         (lambda x: 1 if x < 1.501 else 3, lambda x: x - 1 + 2 * max(x - 1.501, 0)),
+        (lambda x: sp.cos(x / 2), lambda x: math.sin(x / 2) - math.sin(0.5)),
         (sp.Abs(r - 1.3), lambda x: (0.09 + (x - 1.3) * abs(x - 1.3)) / 2),
         (1 / sp.sqrt(r - a), lambda x: 2 * (x - 1) ** 0.5),
         (r - 1.2, lambda x: ((x - 1.2) ** 2 - 0.04) / 2),
         (r**r, lambda x: float(mpmath.quad(lambda t: t**t, [1, x]))),
         (sp.exp(-(((r - 1.6) / 1e-3) ** 2)), lambda x: math.erfc((1.6 - x) / 1e-3)),
     ],
-    ids=["jump", "kink", "integrable pole", "changes sign", "no closed form", "narrow"],
+    ids=[
+        "jump",
+        "SymPy inside",
+        "kink",
+        "integrable pole",
+        "changes sign",
+        "no closed form",
+        "narrow",
+    ],
 )
 def test_awkward_generating_functions(g, integral):
     radii = [1.1, 1.55, 1.6, 1.9]
@@ -76,6 +85,11 @@ def test_derive_gives_up_on_a_hard_integral(monkeypatch):
     mapping = derive(sp.exp(sp.sin(r) ** 3) * sp.log(r + sp.cos(r))).mapping
     assert mapping.has(sp.Integral)
     assert mapping.subs(r, b) == b
+
+
+def test_derive_refuses_a_vanishing_integral():
+    with pytest.raises(ValueError, match="vanishes"):
+        derive(r - (a + b) / 2)
 
 
 def test_a_sweep_does_not_repeat_the_symbolic_work():
@@ -120,6 +134,8 @@ def test_values_at_the_surfaces():
         (None, {}, "not NoneType"),
         (sp.I * r, {}, "must be real"),
         (sp.sqrt(r - 1.5), {}, "not a finite real number at r = 1"),
+        (lambda x: (x - a) * (b - x), {}, "symbols without values: a, b"),
+        (lambda x, inner: x, {}, "radius alone"),
         (lambda x: [1, 2], {}, "one number for each radius"),
     ],
 )
@@ -144,6 +160,7 @@ def test_an_integral_that_does_not_converge_is_refused(g):
         (1, (3, 0), "core_eps"),
         (1, (3, 1, np.inf), "core_mu"),
         (r - 1.3, (5,), "vanishes at r = 1.3, where layer 2"),
+        (sp.exp(-2500 * (r - 1.5) ** 2), (30,), "eps_r = 0.0 in layer 1: .* widen"),
         ((r - 1.7) ** 2, (5,), "vanishes .* layer 4"),
         (sp.sin(r - 1.5) / (r - 1.5), (3,), "pole or no value .* layer 2"),
     ],

@@ -157,6 +157,14 @@ def test_a_given_field_in_a_host():
     )
 
 
+@pytest.mark.parametrize("make", [incident.plane_wave, incident.dipole])
+def test_built_in_sources_pass_through_a_sphere_of_their_host(make):
+    host = {"host_eps": 1.77, "host_mu": 1.2}
+    source, points = make((0, 3, 4), (1, 0, 0), 0.9, **host), np.outer([1, 3], DIRECTIONS[0])
+    total = fields(LayeredSphere([2], 1.77, mu_t=1.2), points, 0.9, incident=source, **host)
+    assert_allclose(total, source(points), atol=1e-10)
+
+
 def test_dipoles_obey_reciprocity():
     places, moments = np.array([[0, 1, -5.0], [4, 3, 1.0]]), np.array([[1, 0, 1j], [0, 2, 1]])
     heard = [

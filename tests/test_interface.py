@@ -86,7 +86,7 @@ def test_a_sphere_keeps_its_own_copy_of_the_input():
         (([1, 2], 2, [1, np.nan]), "eps_r of layer 1 .* NaN"),
         (([1, 2], 2, 2, [[1, 1], [1, 0]]), r"mu_t of layer 1 in sphere \[1\] .* zero"),
         (([1, 2], [2, np.inf]), "eps_t of layer 1 .* only the core"),
-        (([1, 2], [2, 2], [np.inf, 2]), "eps_r of layer 0 .* eps_t = inf"),
+        (([1, 2], [2, 2], [np.inf, 2]), "eps_r of layer 0 .* eps_t = \\+inf"),
         (([1], 2, 2, np.inf), "mu_t of layer 0"),
         (([1, 2], [2]), "eps_t has length 1 but radii has length 2"),
         (([], []), "radii is empty"),

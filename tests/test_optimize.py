@@ -10,6 +10,7 @@ from cloak.paper import beyond
 
 START = Cloak(1, 1.3, 2).discretize(4, core_eps=np.inf)
 FLOORS = {"smooth-30": -95, "free-30": -150, "free-5": -100, "free-4": -59.46}
+FLOORS |= {"robust-30-coarse": -52, "robust-30-fine": -59.46}
 
 
 @pytest.mark.parametrize("name", beyond.recipes())
@@ -78,6 +79,8 @@ def test_errors_are_seeded():
         (lambda: optimize.free_layers(Cloak(1, 1, 2)), "one LayeredSphere"),
         (lambda: optimize.with_errors(START, material_error=5), "fraction"),
         (lambda: optimize.with_errors(START, samples=10**7), "limit"),
+        (lambda: optimize.with_errors(START, seed=-1), "seed"),
+        (lambda: optimize.free_layers(START, core_eps=[1, 2, 3], core_mu=[1, 2]), "3 values"),
         (lambda: beyond.stored("best"), "choose from smooth-30"),
     ],
 )

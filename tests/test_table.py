@@ -30,6 +30,8 @@ SPELLINGS = {
     "blank rows": "\n,,,\n" + PLAIN.replace("\n", ",,\n\n,,\n"),
     "title": "My cloak, version 2\nradius and eps_t of each layer\n\n" + PLAIN,
     "comments": "# radius, eps_t and the rest\n" + PLAIN + "# the end",
+    "columns named in a comment": "# radius,eps_t\n" + PLAIN,
+    "spaces and a unit": PLAIN.replace(",", " ").replace("radius", "Radius (mm)"),
     "NumPy": "# radius eps_t eps_r mu_t\n(1+0j) (2.25+0j) 2.25 1\n(2.5e0+0j) (3+1E-1j) 1.2 .7",
     "index and notes": ",radius,eps_t,eps_r,mu_t,Note\n0,1,2.25,2.25,1,glass\n1,2.5,3+.1j,1.2,0.7",
 }
@@ -82,6 +84,8 @@ def test_round_trip_is_exact(tmp_path_factory, radii, data, conducting):
         ("radius,eps_t\n1,0\n", "row 2: eps_t of layer 0 .* zero"),
         ("radius,eps_t\n1,nan\n", "row 2: eps_t is 'nan', not a number"),
         ("radius,eps_t\n1,2\n#REF!,3\n", "row 3: radius is '#REF!'"),
+        ("layer,radius,eps_t\n#1,1,2\n2,2,3\n", "row 2: '#1' may start a comment or name a layer"),
+        ('radius,eps_t,note\n1,2,"two\nlines"\n', "row 2: a quote is not closed"),
         ("radius,eps_t\n1,1_0\n", "row 2: .* not a number"),
         ("radius,eps_t\n1,1 000\n", "row 2: .* not a number"),
         ("radius,eps_t\n1,1.45**2\n", "row 2: .* not a number"),

@@ -101,6 +101,6 @@ def _require_no_sources(value: Array, slope: Array, size: float) -> None:
     if mismatch.max() > 1e-7 * abs(value).max():
         raise ValueError(
             "incident is not a source-free solution of Maxwell's equations within the sphere's "
-            "radius: check its wavenumber, that its time factor is exp(-iωt), that H is in the "
+            "radius: check its k0 and host, that its time factor is exp(-iωt), that H is in the "
             "units of E, and that its sources lie outside"
         )

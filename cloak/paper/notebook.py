@@ -50,4 +50,4 @@ def _typeset(value: object) -> str:
 
 
 def _html(text: str) -> str:
-    return re.sub(r"([εμ])_([tr])", r"\1<sub>\2</sub>", escape(text)).replace("\n", "<br>")
+    return re.sub(r"([εμk])_([tr])", r"\1<sub>\2</sub>", escape(text)).replace("\n", "<br>")

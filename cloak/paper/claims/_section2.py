@@ -5,22 +5,54 @@ from __future__ import annotations
 import numpy as np
 import sympy as sp
 
+from cloak.near_field import fields
 from cloak.paper import printed
 from cloak.paper.algorithm import AIR, IDENTITY, PartialWave
 from cloak.paper.claims._claim import Finding, Section, Verdict, grade, grade_each, listed
 from cloak.paper.claims._formulas import SYMBOLIC
 from cloak.paper.study import A, B, Study, finalists
 from cloak.scattering import Scattering
-from cloak.symbolic import r
+from cloak.symbolic import b, derive, r
 
 SECTION = Section(2)
 claim = SECTION.claim
 
 
 @claim(
+    "inverse-profiles",
+    "after Eq. (10)",
+    "Profiles that fall as 1/r can be solved exactly, but are no cloak.",
+    paper="solvable, no cloak",
+    tolerance=SYMBOLIC,
+)
+def _(study: Study) -> Finding:
+    a1, a2 = sp.symbols("a_1 a_2", positive=True)
+    power = sp.sqrt(a1 / a2 * printed.l * (printed.l + 1) - (printed.k0 * a1) ** 2) - 1
+    solved = printed.same(printed.cloak_equation(r**power, a1 / r, a2 / r))
+    mapping = sp.sqrt(r**2 * (a1 / r) * (a2 / r))  # A cloak has ε_t ε_r = (f/r)².
+    ours = f"a power of r {'solves' if solved else 'does not solve'} them; f would be constant"
+    return ours, grade_each([solved, not mapping.has(r)])
+
+
+@claim(
+    "pendry-invisible",
+    "after Eqs (10) and (25)",
+    "Pendry's cloak can be solved exactly, and does not scatter.",
+    paper="zero scattering",
+    tolerance=SYMBOLIC,
+)
+def _(study: Study) -> Finding:
+    f, eps_t, eps_r = derive(1)
+    inside, outside = printed.psi(printed.k0 * f), printed.psi(printed.k0 * r)
+    jump = sp.Matrix([inside - outside, inside.diff(r) / eps_t - outside.diff(r)]).subs(r, b)
+    holds = printed.same(printed.cloak_equation(inside / r, eps_t, eps_r)) and printed.same(jump)
+    return f"its wave {'joins' if holds else 'does not join'} the incident one alone", grade(holds)
+
+
+@claim(
     "no-closed-form",
-    "after Eqs (10) and (15)",
-    "In general a cloak's radial equation has no solution in closed form.",
+    "after Eq. (15)",
+    "In general the waves in a cloak cannot be studied in closed form.",
     paper="none in general",
     tolerance=SYMBOLIC,
     recorded=Verdict.NOT_REPRODUCED,
@@ -49,6 +81,26 @@ def _(study: Study) -> Finding:
     harmonics = (sp.Ynm(order, 0, theta, phi).expand(func=True) for order in range(3))
     first = next(order for order, y in enumerate(harmonics) if y.diff(theta) != 0)
     return f"the first vector harmonic has l = {first}", grade(first == 0, True, Verdict.MISPRINT)
+
+
+@claim(
+    "modified-bessel",
+    "after Eq. (17)",
+    "Modified spherical Bessel functions also solve a homogeneous layer.",
+    paper="with the argument k_t r",
+    tolerance=SYMBOLIC,
+    recorded=Verdict.CONVENTION,
+    correction="They do with the argument i k_t r.",
+    effect="None.",
+)
+def _(study: Study) -> Finding:
+    def solves(x: sp.Expr) -> bool:
+        wave = sp.exp(-x) * (1 / x + 1 / x**2)  # The modified function k₁.
+        return printed.same(printed.cloak_equation(wave, 1, 1).subs(printed.l, 1))
+
+    real, imaginary = solves(printed.k0 * r), solves(sp.I * printed.k0 * r)
+    ours = "with k_t r" if real else "only with i k_t r" if imaginary else "with neither argument"
+    return ours, grade(real, imaginary, Verdict.CONVENTION)
 
 
 @claim(
@@ -99,7 +151,7 @@ def _(study: Study) -> Finding:
     tolerance="1e-8 relative",
     recorded=Verdict.MISPRINT,
     correction="The left side is the integral over azimuth, so the right side lacks a factor 2π.",
-    effect="None on any difference in decibels.",
+    effect="None on any comparison. It may be part of why the paper's levels differ from ours.",
 )
 def _(study: Study) -> Finding:
     result = study.result(finalists()["Pendry"])
@@ -146,6 +198,20 @@ def _(study: Study) -> Finding:
     growth = np.linalg.norm(near) / np.linalg.norm(far)
     ours = f"{'that' if null else 'another'} null space; grows {growth:.0f}× as r − a falls 10×"
     return ours, grade_each([null, abs(growth - 1) < 0.1])
+
+
+@claim(
+    "dark-core",
+    "after Eq. (30)",
+    "No field enters the core of an ideal cloak.",
+    paper="0",
+    tolerance="a power law still falling from 300 to 3000 layers",
+)
+def _(study: Study) -> Finding:
+    spheres = (study.sphere(finalists()["Pendry"], layers) for layers in (300, 3000))
+    coarse, fine = (np.linalg.norm(fields(sphere, [0, 0, 0])[0]) for sphere in spheres)
+    power = np.log10(fine / coarse)
+    return f"E at the centre ∝ N to the power {listed([power], 0, '')}", grade(power < -0.5)
 
 
 @claim(
