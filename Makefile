@@ -11,6 +11,7 @@ export OPENBLAS_NUM_THREADS ?= 1
 
 book: $(READY)
 	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
+	@touch _build/html/index.html
 
 test: $(READY)
 	$(BIN)/ruff check .
@@ -52,7 +53,6 @@ clean:
 
 _build/html/index.html: $(READY) _config.yml _toc.yml $(shell find book cloak -type f -not -path '*/.*' -not -name '*.pyc')
 	$(MAKE) book
-	touch $@
 
 $(READY): requirements.txt pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -28,7 +28,7 @@ sphinx:
   extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon, sphinx-mathjax-offline]
   local_extensions:
     explorer: book/_ext
-    launch_buttons: book/_ext
+    page_buttons: book/_ext
   config:
     nb_execution_raise_on_error: true
     nb_merge_streams: true
@@ -42,5 +42,6 @@ sphinx:
     autodoc_preserve_defaults: true
     autodoc_typehints: none
     default_role: literal
-    napoleon_use_ivar: true
+    napoleon_custom_sections: [[Attributes, params_style]]
+    napoleon_use_param: false
     math_eqref_format: "({number})"

@@ -55,7 +55,7 @@ class Scattering:
 
     @property
     def q_ext(self) -> Array:
-        """Extinction efficiency: all the power taken from the incident wave."""
+        """The extinction efficiency, which counts all the power taken from the incident wave."""
         return np.asarray(self.q_sca + self.q_abs)[()]
 
     @property

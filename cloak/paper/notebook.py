@@ -30,7 +30,7 @@ def glue(**values: object) -> None:
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], *, cards: bool = False) -> None:
     """Show a table, with floats to one decimal. `cards` suits long text: rows stack on a phone."""
     cells = [[_typeset(value) for value in row] for row in rows]
-    head = "".join(f"<th>{_html(name)}</th>" for name in header)
+    head = "".join(f"<th>{_html(_typeset(name))}</th>" for name in header)
     labels = [f' data-label="{escape(name)}"' * cards for name in header]
     body = "\n".join(
         "<tr>"

@@ -118,6 +118,13 @@ def test_the_front_page_leads_to_the_book_and_search_finds_a_chapter(page, site)
     assert page.troubles == []
 
 
+def test_the_menu_opens_on_a_phone(page, site):
+    page.goto(f"{site}book/layers.html")
+    page.locator(".primary-toggle:visible").click()
+    page.get_by_role("link", name="Errata").first.click(timeout=5000)
+    page.wait_for_url("**/book/errata.html")
+
+
 def test_the_explorer(page, site):
     def curves():
         return [page.inner_html(f"#explorer-{name}") for name in ("profile", "pattern")]

@@ -1,4 +1,4 @@
-"""Show the Binder and repository buttons only once _config.yml has the repository's address."""
+"""Keep only the buttons that work. Binder's needs the repository's address in _config.yml."""
 
 from typing import Any
 
@@ -6,8 +6,9 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 
 
-def follow_the_address(app: Sphinx, config: Config) -> None:
+def choose_buttons(app: Sphinx, config: Config) -> None:
     options = config.html_theme_options
+    options["navbar_persistent"] = []  # Otherwise a bar that only repeats the search box.
     options["use_repository_button"] = bool(options.get("repository_url"))
     if not options.get("repository_url"):
         options["launch_buttons"] = {}
@@ -26,6 +27,6 @@ def drop_thebe(
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
-    app.connect("config-inited", follow_the_address, priority=100)
+    app.connect("config-inited", choose_buttons, priority=100)
     app.connect("html-page-context", drop_thebe, priority=900)
     return {"parallel_read_safe": True}
