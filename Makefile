@@ -36,7 +36,7 @@ test-install: $(READY)
 	$(BIN)/pytest tests/install/*.py
 
 outputs: $(READY)
-	$(BIN)/jupyter nbconvert --execute --inplace --coalesce-streams \
+	$(BIN)/jupyter nbconvert --execute --inplace --ExecutePreprocessor.coalesce_streams=True \
 		--ExecutePreprocessor.record_timing=False book/*.ipynb
 
 designs: $(READY)

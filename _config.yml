@@ -43,5 +43,6 @@ sphinx:
     autodoc_typehints: none
     default_role: literal
     napoleon_custom_sections: [[Attributes, params_style]]
+    napoleon_attr_annotations: false
     napoleon_use_param: false
     math_eqref_format: "({number})"

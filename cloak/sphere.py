@@ -83,7 +83,7 @@ class LayeredSphere:
 
     @property
     def shape(self) -> tuple[int, ...]:
-        """The shape of the sweep: ``()`` for a single sphere."""
+        """The shape of the sweep, which is ``()`` for a single sphere."""
         return self.radii.shape[:-1]
 
     def with_core(self, eps: ArrayLike, mu: ArrayLike = 1.0) -> LayeredSphere:

@@ -8,7 +8,9 @@ from sphinx.config import Config
 
 def choose_buttons(app: Sphinx, config: Config) -> None:
     options = config.html_theme_options
-    options["navbar_persistent"] = []  # Otherwise a bar that only repeats the search box.
+    options[
+        "navbar_persistent"
+    ] = []  # Otherwise a bar that only repeats the search box.
     options["use_repository_button"] = bool(options.get("repository_url"))
     if not options.get("repository_url"):
         options["launch_buttons"] = {}

@@ -21,7 +21,7 @@ def confirm(holds: object, statement: str) -> None:
 def glue(**values: object) -> None:
     """Make values available to the page's prose, in MyST-NB's format, and list them."""
     for name, value in values.items():
-        text = _typeset(value)
+        text = repr(_typeset(value))  # Quoted, or MyST-NB would read "0.30" as the number 0.3.
         metadata = {"scrapbook": {"name": name, "mime_prefix": _GLUE}}
         display({f"{_GLUE}text/plain": text}, raw=True, metadata=metadata)
     print(*(f"{name} = {_typeset(value)}" for name, value in values.items()), sep="\n")

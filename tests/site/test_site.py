@@ -152,3 +152,8 @@ def test_the_explorer(page, site):
             page.press("#explorer-parameter", key)
             assert not re.search("NaN|undefined", page.inner_html("#explorer"))
     assert page.troubles == []
+
+
+def test_glued_numbers_keep_their_format(page, site):
+    page.goto(f"{site}book/layers.html")
+    assert re.fullmatch(r"\d{3},000", page.locator(".pasted-text").first.inner_text())
