@@ -27,7 +27,7 @@ serve: _build/html/index.html
 	$(BIN)/python -m http.server $(PORT) --bind 127.0.0.1 --directory _build/html
 
 lab: $(READY)
-	$(BIN)/jupyter lab book
+	$(BIN)/jupyter lab --allow-root book
 
 test-site: _build/html/index.html
 	$(BIN)/pytest tests/site/*.py
@@ -36,8 +36,8 @@ test-install: $(READY)
 	$(BIN)/pytest tests/install/*.py
 
 outputs: $(READY)
-	$(BIN)/jupyter nbconvert --execute --inplace --ExecutePreprocessor.coalesce_streams=True \
-		--ExecutePreprocessor.record_timing=False book/*.ipynb
+	$(BIN)/jupyter nbconvert --inplace --execute --ExecutePreprocessor.record_timing=False book/*.ipynb
+	$(BIN)/jupyter nbconvert --inplace --coalesce-streams book/*.ipynb
 
 designs: $(READY)
 	$(BIN)/cloak designs book/designs --seed 0
