@@ -10,6 +10,7 @@ import re
 import secrets
 import shutil
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -62,11 +63,9 @@ def read(path: Path, max_rows: int) -> tuple[dict[str, list[complex]], list[int]
         raise ValueError(f"the file is above the limit of {MAX_BYTES:,} bytes")
     lines = re.split(r"\r\n|\r|\n", _decode(data))
     start, delimiter, names = _find_header(lines)
-    rows = []
-    for row in _rows(lines, start, delimiter, names):
-        rows.append(row)
-        if len(rows) > max_rows:
-            raise ValueError(f"row {row[0]}: the table is above the limit of {max_rows:,} rows")
+    rows = list(islice(_rows(lines, start, delimiter, names), max_rows + 1))
+    if len(rows) > max_rows:
+        raise ValueError(f"row {rows[-1][0]}: the table is above the limit of {max_rows:,} rows")
     if not rows:
         raise ValueError(f"row {start}: the header has no layers below it")
     places = _column_places(start, names, rows)
@@ -116,7 +115,7 @@ def _find_header(lines: list[str]) -> tuple[int, str, list[str]]:
     """The first row that names both required columns. Text above it is a title."""
     nearest = ""
     filled = ((number, line) for number, line in enumerate(lines, 1) if line.strip(" \t,;"))
-    for _, (number, line) in zip(range(_MAX_TITLE_ROWS), filled, strict=False):
+    for number, line in islice(filled, _MAX_TITLE_ROWS):
         for delimiter in _DELIMITERS:
             names = [_name(cell) for cell in _split(line.lstrip("#")[:2000], delimiter)]
             missing = [name for name in HEADER[:2] if name not in names]

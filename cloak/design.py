@@ -19,7 +19,10 @@ from cloak._solver.harmonics import spherical
 from cloak.incident import plane_wave
 from cloak.sphere import MAX_LAYERS, LayeredSphere
 
-_MATERIAL = sp.lambdify([symbolic.r, symbolic.b, *symbolic._INGREDIENTS], tuple(symbolic._GENERAL))
+# Plain arithmetic, so no library is named: the default would import SciPy at start-up.
+_MATERIAL = sp.lambdify(
+    [symbolic.r, symbolic.b, *symbolic._INGREDIENTS], tuple(symbolic._GENERAL), modules=[]
+)
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)

@@ -63,7 +63,8 @@ def smooth_profile(
     """
     r, x = symbolic.r, (2 * symbolic.r - symbolic.a - symbolic.b) / (symbolic.b - symbolic.a)
     bell = (r - symbolic.a) * (symbolic.b - r)
-    radii = Cloak(bell, a, b).discretize(count("layers", layers, MAX_FREE_LAYERS)).radii
+    Cloak(bell, a, b)  # Refuses bad radii before they are used.
+    layers = count("layers", layers, MAX_FREE_LAYERS)
     low, high = np.log(_bounds("eps_t_bounds", eps_t_bounds))
     if not low < np.log(mean := b / (b - a)) < high:
         raise ValueError(f"eps_t_bounds must enclose b/(b - a) = {mean:.4g}, the mean eps_t")
@@ -79,9 +80,7 @@ def smooth_profile(
         return Cloak(g, a, b)
 
     def penalised(trials: Array) -> Array:
-        spheres = LayeredSphere.stack(
-            cloak(weights).discretize(radii.size - 1) for weights in trials
-        )
+        spheres = LayeredSphere.stack(cloak(weights).discretize(layers) for weights in trials)
         log_eps = np.log(spheres.eps_t[:, 1:])
         excess = log_eps - np.clip(log_eps, low + margin, high - margin)
         return np.hstack([residuals(spheres), stiffness * excess])
@@ -148,9 +147,7 @@ def free_layers(
         factors = _factors(material_error, samples, layers, _random(seed))
 
     def columns(logs: Array) -> list[Array]:
-        halves = np.split(
-            np.clip(np.exp(logs), low * (1 - 2 * _STEP), high * (1 + 2 * _STEP)), 2, -1
-        )
+        halves = np.split(np.exp(logs), 2, -1)
         cores = (np.full((*logs.shape[:-1], 1), column[0]) for column in start._columns()[1:])
         return [np.concatenate(pair, axis=-1) for pair in zip(cores, halves * 2, strict=True)]
 

@@ -4,11 +4,16 @@ from __future__ import annotations
 
 from cloak import profiles
 from cloak.paper import printed
-from cloak.paper.claims._claim import Finding, Section, Verdict
+from cloak.paper.claims._claim import Finding, Section, Verdict, grade
 from cloak.paper.study import Study
 from cloak.symbolic import derive
 
 SYMBOLIC = "exact, by SymPy"
+
+
+def proved(holds: bool) -> Finding:
+    """The finding for a statement that SymPy was asked to prove."""
+    return "proved" if holds else "not proved", grade(holds)
 
 
 def compare(family: str, component: str) -> Finding:

@@ -19,7 +19,7 @@ from cloak.paper.claims._claim import (
     grade_each,
     listed,
 )
-from cloak.paper.claims._formulas import SYMBOLIC
+from cloak.paper.claims._formulas import SYMBOLIC, proved
 from cloak.paper.study import A, B, Study, nine_profiles, peak_position, quadratic
 from cloak.symbolic import a, b, derive, r
 
@@ -30,10 +30,6 @@ claim = SECTION.claim
 def _levels(study: Study, *numbers: int) -> Array:
     designs = nine_profiles()
     return study.levels(designs[number] for number in numbers)
-
-
-def _proved(holds: bool) -> Finding:
-    return "proved" if holds else "not proved", grade(holds)
 
 
 @claim(
@@ -64,7 +60,7 @@ _formulas.add(SECTION, "linear", "eps_r", "Eq. (33)")
 )
 def _(study: Study) -> Finding:
     slope = derive(profiles.linear).eps_t.diff(r)
-    return _proved(printed.same(slope * ((a + b) / 2 - profiles.p), b / (b - a)))
+    return proved(printed.same(slope * ((a + b) / 2 - profiles.p), b / (b - a)))
 
 
 _formulas.add(SECTION, "quadratic", "eps_t", "Eq. (34)")
@@ -79,7 +75,7 @@ _formulas.add(SECTION, "quadratic", "eps_r", "Eq. (35)")
     tolerance=SYMBOLIC,
 )
 def _(study: Study) -> Finding:
-    return _proved(printed.same(sp.integrate(profiles.quadratic, (r, a, r)), printed.P))
+    return proved(printed.same(sp.integrate(profiles.quadratic, (r, a, r)), printed.P))
 
 
 @claim(
@@ -91,7 +87,7 @@ def _(study: Study) -> Finding:
 )
 def _(study: Study) -> Finding:
     curvature = derive(profiles.quadratic).eps_t.diff(r, 2)
-    return _proved(printed.same(curvature * (profiles.s - printed.S0), 2 * b / (b - a)))
+    return proved(printed.same(curvature * (profiles.s - printed.S0), 2 * b / (b - a)))
 
 
 @claim(
@@ -205,7 +201,7 @@ def _(study: Study) -> Finding:
 )
 def _(study: Study) -> Finding:
     limits = [sp.limit(formula, profiles.s, sp.oo) for formula in derive(profiles.quadratic)]
-    return _proved(all(map(printed.same, limits, derive(profiles.constant))))
+    return proved(all(map(printed.same, limits, derive(profiles.constant))))
 
 
 @claim(
@@ -217,9 +213,7 @@ def _(study: Study) -> Finding:
 )
 def _(study: Study) -> Finding:
     steps = np.append(0, np.geomspace(0.01, 1e4, 25))
-    two, eight = (
-        study.levels(quadratic(A, B, nine_profiles()[n].parameters["s"] + step) for step in steps)
-        for n in (2, 8)
-    )
+    starts = (nine_profiles()[number].parameters["s"] for number in (2, 8))
+    two, eight = (study.levels(quadratic(A, B, s) for s in start + steps) for start in starts)
     ours = f"changes of {listed([two[-1] - two[0], eight[-1] - eight[0]])} in the end"
     return ours, grade_each([(two[1:] < two[0]).all(), (eight[1:] > eight[0]).all()])

@@ -20,7 +20,7 @@ from cloak.paper.claims._claim import (
     grade_each,
     listed,
 )
-from cloak.paper.claims._formulas import SYMBOLIC
+from cloak.paper.claims._formulas import SYMBOLIC, proved
 from cloak.paper.study import (
     A,
     B,
@@ -85,8 +85,7 @@ def _(study: Study) -> Finding:
 )
 def _(study: Study) -> Finding:
     plain = profiles.quadratic.subs({profiles.p: a, profiles.d: b, profiles.s: 0})
-    holds = printed.same(profiles.power_quadratic.subs(profiles.n, 0), plain)
-    return "proved" if holds else "not proved", grade(holds)
+    return proved(printed.same(profiles.power_quadratic.subs(profiles.n, 0), plain))
 
 
 @claim(
